@@ -1,0 +1,41 @@
+import { LogflumeError } from "../support/errors.ts";
+import { parseNumber } from "./numbers.ts";
+import { rawJson, type Value } from "./value.ts";
+
+/** Deeper data would overflow the stack of whatever walks it next. Real logs stay under 20. */
+export const MAX_NESTING = 200;
+
+/** A number that `JSON.parse` may not keep: `2.0`, an exponent, or 16 digits. A match in a string only costs time. */
+const DELICATE_NUMBER = /(?:^|[:,[])\s*-?\d+(?:\.0+(?!\d)|(?:\.\d+)?[eE]|\.\d{15}|\d{15})/;
+
+function keepNumber(_key: string, value: unknown, context?: { source?: string }): unknown {
+  return typeof value === "number" && context?.source ? parseNumber(context.source) : value;
+}
+
+function nestsDeeperThan(value: unknown, depth: number): boolean {
+  if (typeof value !== "object" || value === null) return false;
+  return depth === 0 || Object.values(value).some((child) => nestsDeeperThan(child, depth - 1));
+}
+
+/** Parses JSON, keeping `2.0` a float and long integers exact. Throws a SyntaxError, or `too_large` on deep nesting. */
+export function parseJson(text: string): Value {
+  const value: Value = JSON.parse(text);
+  if (text.length > 2 * MAX_NESTING && nestsDeeperThan(value, MAX_NESTING)) {
+    throw new LogflumeError("too_large", `JSON is nested more than ${MAX_NESTING} levels deep`);
+  }
+  return DELICATE_NUMBER.test(text) ? JSON.parse(text, keepNumber) : value;
+}
+
+function writeBigInt(_key: string, value: unknown): unknown {
+  return typeof value === "bigint" ? rawJson(String(value)) : value;
+}
+
+/** Writes event data as JSON. */
+export function stringifyJson(value: unknown, indent?: number): string {
+  try {
+    return JSON.stringify(value, undefined, indent);
+  } catch {
+    // A bigint is rare, and a replacer would slow every other event.
+    return JSON.stringify(value, writeBigInt, indent);
+  }
+}

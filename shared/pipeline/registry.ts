@@ -1,0 +1,31 @@
+import { getOwn } from "../event/value.ts";
+import type { Plugin, PluginKind, PluginsByKind } from "./plugin.ts";
+
+type Loaders<Kind extends PluginKind> = Record<string, () => Promise<{ default: PluginsByKind[Kind] }>>;
+
+/** A plugin's code, and any driver that it needs, loads only when a pipeline names it. */
+const BUILT_IN: { [Kind in PluginKind]: Loaders<Kind> } = {
+  input: {
+  },
+  codec: {
+  },
+  filter: {
+  },
+  output: {
+  },
+};
+
+export function pluginNames(kind: PluginKind, own: readonly Plugin[] = []): string[] {
+  const ownNames = own.filter((plugin) => plugin.kind === kind).map((plugin) => plugin.name);
+  return [...new Set([...Object.keys(BUILT_IN[kind]), ...ownNames])].sort();
+}
+
+export async function loadPlugin<Kind extends PluginKind>(
+  kind: Kind,
+  name: string,
+  own: readonly Plugin[] = [],
+): Promise<PluginsByKind[Kind] | undefined> {
+  const replacement = own.find((plugin): plugin is PluginsByKind[Kind] => plugin.kind === kind && plugin.name === name);
+  const loaders: Loaders<Kind> = BUILT_IN[kind];
+  return replacement ?? (await getOwn(loaders, name)?.())?.default;
+}
