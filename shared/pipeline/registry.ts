@@ -6,12 +6,19 @@ type Loaders<Kind extends PluginKind> = Record<string, () => Promise<{ default: 
 /** A plugin's code, and any driver that it needs, loads only when a pipeline names it. */
 const BUILT_IN: { [Kind in PluginKind]: Loaders<Kind> } = {
   input: {
+    stdin: () => import("../inputs/stdin.ts"),
   },
   codec: {
+    json: () => import("../codecs/json.ts"),
+    json_lines: () => import("../codecs/json-lines.ts"),
+    line: () => import("../codecs/line.ts"),
+    plain: () => import("../codecs/plain.ts"),
+    rubydebug: () => import("../codecs/rubydebug.ts"),
   },
   filter: {
   },
   output: {
+    stdout: () => import("../outputs/stdout.ts"),
   },
 };
 

@@ -1,0 +1,25 @@
+import { stringifyJson } from "../event/json.ts";
+import { defineCodec } from "../pipeline/plugin.ts";
+import { decodeJson, targetSetting } from "./json-decoding.ts";
+import { charsetSetting, delimiterSetting } from "./text-settings.ts";
+
+export default defineCodec({
+  name: "json_lines",
+  description:
+    "One JSON object on each line. A line that is not JSON is kept in `message` and tagged `_jsonparsefailure`.",
+  settings: { charset: charsetSetting, delimiter: delimiterSetting, target: targetSetting },
+  ignored: { decode_size_limit_bytes: "the limit on a record's size is fixed (docs/delivery.md)." },
+  examples: [
+    {
+      title: "Numbers keep their kind, and a bad line is kept",
+      config: "json_lines",
+      ecs: "disabled",
+      input: '{"ratio":2.0,"id":9007199254740993}\nnot json\n',
+      output: '{"ratio":2.0,"id":9007199254740993}\n{"message":"not json","tags":["_jsonparsefailure"]}',
+    },
+  ],
+  create: ({ charset, delimiter, target }, { ecs }) => ({
+    decoder: { framing: "lines", delimiter, charset, decode: decodeJson(target, ecs !== "disabled") },
+    encode: (event) => stringifyJson(event.fields) + delimiter,
+  }),
+});

@@ -1,0 +1,23 @@
+import { defineCodec } from "../pipeline/plugin.ts";
+import { formatSetting, textDecoder, textEncoder } from "./text-codec.ts";
+import { charsetSetting, delimiterSetting } from "./text-settings.ts";
+
+export default defineCodec({
+  name: "line",
+  description: "One event for each line of text, in `message`. In ECS mode the line is also in `[event][original]`.",
+  settings: { charset: charsetSetting, delimiter: delimiterSetting, format: formatSetting },
+  differences: ["A carriage return before the line feed is dropped."],
+  examples: [
+    {
+      title: "Read lines",
+      config: "line",
+      ecs: "disabled",
+      input: "link up\nlink down\n",
+      output: '{"message":"link up"}\n{"message":"link down"}',
+    },
+  ],
+  create({ charset, delimiter, format }, { ecs }) {
+    const encode = textEncoder(format);
+    return { decoder: textDecoder(charset, delimiter, ecs), encode: (event) => encode(event) + delimiter };
+  },
+});

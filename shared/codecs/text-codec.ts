@@ -1,0 +1,31 @@
+import { type Setting, setting, types } from "../config/setting.ts";
+import type { Event } from "../event/event.ts";
+import { compileTemplate, type Template } from "../event/template.ts";
+import { isMap } from "../event/value.ts";
+import type { Decoder } from "../pipeline/codec.ts";
+import type { EcsMode } from "../pipeline/plugin.ts";
+
+export const formatSetting: Setting<Template | undefined> = setting(
+  types.template,
+  "What to write for each event. Without it: the time, the host and the message.",
+);
+
+/** Reads each line into `message`. */
+export function textDecoder(charset: string, delimiter: string, ecs: EcsMode): Decoder {
+  return {
+    framing: "lines",
+    delimiter,
+    charset,
+    decode: (line, sink) =>
+      sink.add(ecs === "disabled" ? { message: line } : { message: line, event: { original: line } }),
+  };
+}
+
+export function textEncoder(format: Template | undefined): (event: Event) => string {
+  if (format) return (event) => format.render(event);
+  const [named, plain] = [
+    compileTemplate("%{@timestamp} %{[host][name]} %{message}"),
+    compileTemplate("%{@timestamp} %{host} %{message}"),
+  ];
+  return (event) => (isMap(event.fields.host) && event.fields.host.name !== undefined ? named : plain).render(event);
+}

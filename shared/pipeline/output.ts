@@ -1,0 +1,17 @@
+import type { Event } from "../event/event.ts";
+import type { Lifecycle } from "./plugin.ts";
+
+/** An event that the far side will never take as it is. It becomes a dead letter. */
+export interface Refusal {
+  readonly event: Event;
+  readonly reason: string;
+}
+
+export interface Output extends Lifecycle {
+  /**
+   * Resolves once every event is safely with the far side or among the refusals. Throws, after bounded retries,
+   * when that cannot be said (an outage, a bad credential): the offset then stays and the batch comes again.
+   * Several batches can be in it at once. It must not change the events, which other outputs see too.
+   */
+  write(events: readonly Event[]): Promise<readonly Refusal[]>;
+}
