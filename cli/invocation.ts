@@ -1,0 +1,100 @@
+import { setMaxListeners } from "node:events";
+import { inlinePipeline, type PipelineFiles, readPipeline } from "../shared/config/find-pipelines.ts";
+import { parsePipeline } from "../shared/config/parse.ts";
+import { formatProblem } from "../shared/config/problem.ts";
+import type { PipelineTree } from "../shared/config/syntax.ts";
+import type { Host } from "../shared/pipeline/compilation.ts";
+import { compilePipeline } from "../shared/pipeline/compile.ts";
+import { choose, createHost } from "../shared/pipeline/host.ts";
+import { loadOwnPlugins } from "../shared/pipeline/own-plugins.ts";
+import type { Pipeline } from "../shared/pipeline/pipeline.ts";
+import { ECS_MODES } from "../shared/pipeline/plugin.ts";
+import type { StateAccount } from "../shared/state/account.ts";
+import { lazy } from "../shared/support/lazy.ts";
+import { createLogger, LOG_LEVELS, type LogSink, stderrSink } from "../shared/support/log.ts";
+import { type Flags, usageError } from "./arguments.ts";
+
+const STANDARD_STREAMS = 'input { stdin { type => "stdin" } } output { stdout { codec => rubydebug } }';
+
+/** With -e, a missing input or output is the standard stream, as in Logstash. */
+function withStandardStreams(tree: PipelineTree): PipelineTree {
+  const standard = parsePipeline(inlinePipeline(STANDARD_STREAMS).sources);
+  return {
+    ...tree,
+    input: tree.input.length > 0 ? tree.input : standard.input,
+    output: tree.output.length > 0 ? tree.output : standard.output,
+  };
+}
+
+/** One use of the command: its flags, and what it has opened and must close. */
+export class Invocation {
+  readonly flags: Flags;
+  readonly host: Host;
+  /** The connection string of the embedded Azurite, once it has been needed. */
+  embeddedConnection: string | undefined;
+  readonly #closers: (() => Promise<void>)[] = [];
+
+  private constructor(flags: Flags, host: Host) {
+    this.flags = flags;
+    this.host = host;
+  }
+
+  static async open(
+    flags: Flags,
+    signal: AbortSignal,
+    { sink = stderrSink, env = process.env }: { sink?: LogSink; env?: Host["env"] } = {},
+  ): Promise<Invocation> {
+    setMaxListeners(0, signal);
+    const mode = flags["pipeline.ecs_compatibility"];
+    const ecs = mode === undefined ? undefined : choose("--pipeline.ecs_compatibility", mode, ECS_MODES);
+    const log = createLogger(choose("--log.level", flags["log.level"] ?? "info", LOG_LEVELS), sink);
+    return new Invocation(flags, createHost({ env, ecs, log, signal, plugins: await loadOwnPlugins(env) }));
+  }
+
+  onClose(closer: () => Promise<void>): void {
+    this.#closers.unshift(closer);
+  }
+
+  /** The account that `AzureWebJobsStorage` names, or else an embedded one under `--path.data`. */
+  readonly account: () => Promise<StateAccount> = lazy(async () => {
+    const { clientsForConnectionString, clientsFromEnvironment, openStateAccount } = await import(
+      "../shared/state/account.ts"
+    );
+    const named = await clientsFromEnvironment(this.host.env, this.host.credential);
+    if (named) return openStateAccount(named);
+    const embedded = await (await import("./embedded-state.ts")).openEmbeddedState(
+      this.flags["path.data"] ?? ".logflume",
+    );
+    this.onClose(embedded.release);
+    this.embeddedConnection = embedded.connectionString;
+    return openStateAccount(clientsForConnectionString(embedded.connectionString));
+  });
+
+  /** Compiles a pipeline, prints its warnings, and closes it with the invocation. */
+  async compile(
+    files: PipelineFiles,
+    adapt?: (tree: PipelineTree) => PipelineTree,
+    { quiet = false } = {},
+  ): Promise<Pipeline> {
+    const pipeline = await compilePipeline(files, this.host, adapt);
+    if (!quiet) for (const warning of pipeline.warnings) process.stderr.write(`${formatProblem(warning)}\n`);
+    this.#closers.unshift(() => pipeline.close());
+    return pipeline;
+  }
+
+  /** The pipeline that -f or -e gives. */
+  chosenPipeline(options?: { quiet?: boolean }): Promise<Pipeline> {
+    const { "path.config": path, "config.string": text, "pipeline.id": id } = this.flags;
+    if ((path === undefined) === (text === undefined)) throw usageError("name one pipeline, with -f PATH or -e TEXT");
+    const files = path === undefined ? inlinePipeline(text ?? "") : readPipeline(path);
+    return this.compile(
+      { ...files, name: id ?? files.name },
+      path === undefined ? withStandardStreams : undefined,
+      options,
+    );
+  }
+
+  async close(): Promise<void> {
+    for (const closer of this.#closers.splice(0)) await closer();
+  }
+}

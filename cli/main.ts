@@ -1,0 +1,57 @@
+import { ConfigError } from "../shared/config/problem.ts";
+import { kindOf, messageOf } from "../shared/support/errors.ts";
+import { didYouMean } from "../shared/support/nearest.ts";
+import { parseArguments, USAGE, usageError } from "./arguments.ts";
+import { Invocation } from "./invocation.ts";
+
+/** Returns the exit status. */
+type Command = (invocation: Invocation, words: string[]) => Promise<number>;
+
+const COMMANDS = new Map<string, () => Promise<Command>>([]);
+
+/** The first signal lets work under way finish and commit. A second ends the process at once. */
+function stopSignal(): AbortSignal {
+  const stop = new AbortController();
+  for (const name of ["SIGINT", "SIGTERM"] as const)
+    process.on(name, () => (stop.signal.aborted ? process.exit(2) : stop.abort()));
+  // A failed write is reported to the writer; without a listener it would also crash the process.
+  process.stdout.on("error", () => stop.abort());
+  return stop.signal;
+}
+
+async function dispatch(args: string[]): Promise<number> {
+  const { flags, words } = parseArguments(args);
+  if (flags.help || flags.version) {
+    process.stdout.write(
+      flags.help ? USAGE : `logflume ${(await import("../shared/support/package.ts")).packageVersion()}\n`,
+    );
+    return 0;
+  }
+  if (args.length === 0) {
+    process.stderr.write(USAGE);
+    return 1;
+  }
+  const [name, ...rest] = words;
+  const load = name === undefined ? async () => (await import("./run.ts")).run : COMMANDS.get(name);
+  if (!load)
+    throw usageError(
+      `there is no command "${name}".${didYouMean(name ?? "", COMMANDS.keys()) || " To run a pipeline, use -f PATH."}`,
+    );
+  const invocation = await Invocation.open(flags, stopSignal());
+  try {
+    return await (await load())(invocation, rest);
+  } finally {
+    await invocation.close();
+  }
+}
+
+export async function main(args: string[]): Promise<void> {
+  try {
+    process.exitCode = await dispatch(args);
+  } catch (error) {
+    process.stderr.write(error instanceof ConfigError ? `${error.message}\n` : `logflume: ${messageOf(error)}\n`);
+    process.exitCode = kindOf(error) === "config" ? 1 : 2;
+  }
+  // An input that was left waiting, or a driver's idle socket, must not keep a finished command alive.
+  process.stdout.write("", () => process.stderr.write("", () => process.exit()));
+}

@@ -1,0 +1,35 @@
+import { defineConfig } from "vitest/config";
+
+const common = { testTimeout: 120_000, hookTimeout: 180_000 };
+
+// A test's name says what it needs, so that running one file starts no server that it does not use.
+export default defineConfig({
+  test: {
+    projects: [
+      {
+        test: {
+          ...common,
+          name: "unit",
+          include: ["test/**/*.test.ts"],
+          exclude: ["test/**/*.{storage,search}.test.ts"],
+        },
+      },
+      {
+        test: {
+          ...common,
+          name: "storage",
+          include: ["test/**/*.storage.test.ts"],
+          globalSetup: ["test/support/start-azurite.ts"],
+        },
+      },
+      {
+        test: {
+          ...common,
+          name: "search",
+          include: ["test/**/*.search.test.ts"],
+          globalSetup: ["test/support/start-azurite.ts", "test/support/start-search-server.ts"],
+        },
+      },
+    ],
+  },
+});
