@@ -9,6 +9,7 @@ const BUILT_IN: { [Kind in PluginKind]: Loaders<Kind> } = {
     stdin: () => import("../inputs/stdin.ts"),
   },
   codec: {
+    flowlog: () => import("../codecs/flowlog/index.ts"),
     json: () => import("../codecs/json.ts"),
     json_lines: () => import("../codecs/json-lines.ts"),
     line: () => import("../codecs/line.ts"),
