@@ -17,6 +17,8 @@ const BUILT_IN: { [Kind in PluginKind]: Loaders<Kind> } = {
     rubydebug: () => import("../codecs/rubydebug.ts"),
   },
   filter: {
+    drop: () => import("../filters/drop.ts"),
+    mutate: () => import("../filters/mutate/index.ts"),
   },
   output: {
     stdout: () => import("../outputs/stdout.ts"),
