@@ -21,6 +21,7 @@ const BUILT_IN: { [Kind in PluginKind]: Loaders<Kind> } = {
     mutate: () => import("../filters/mutate/index.ts"),
   },
   output: {
+    file: () => import("../outputs/file.ts"),
     stdout: () => import("../outputs/stdout.ts"),
   },
 };
