@@ -17,8 +17,13 @@ const BUILT_IN: { [Kind in PluginKind]: Loaders<Kind> } = {
     rubydebug: () => import("../codecs/rubydebug.ts"),
   },
   filter: {
+    clone: () => import("../filters/clone.ts"),
+    dissect: () => import("../filters/dissect/index.ts"),
     drop: () => import("../filters/drop.ts"),
+    json: () => import("../filters/json.ts"),
     mutate: () => import("../filters/mutate/index.ts"),
+    prune: () => import("../filters/prune.ts"),
+    split: () => import("../filters/split.ts"),
   },
   output: {
     file: () => import("../outputs/file.ts"),

@@ -1,6 +1,6 @@
 import type { FilterContext } from "../../pipeline/filter.ts";
 import { defineFilter } from "../../pipeline/plugin.ts";
-import { messageOf } from "../../support/errors.ts";
+import { compileEach } from "../compile-each.ts";
 import { tagFailures } from "../tag-failures.ts";
 import { CONVERSIONS } from "./conversions.ts";
 import type { Operation } from "./operations.ts";
@@ -23,13 +23,7 @@ function gsubTriples(items: readonly string[], context: FilterContext<MutateSett
 function compileOperations(given: MutateSettings, context: FilterContext<MutateSetting>): Operation[] {
   const compiled: Operation[] = [];
   const add = <Entry>(name: MutateSetting, entries: Iterable<Entry>, compile: (entry: Entry) => Operation): void => {
-    for (const entry of entries) {
-      try {
-        compiled.push(compile(entry));
-      } catch (error) {
-        context.report(name, messageOf(error));
-      }
-    }
+    compiled.push(...compileEach(context, name, entries, compile));
   };
   add("coerce", given.coerce, (entry) => operations.assign(...entry, (present) => present === null));
   add("rename", given.rename, (entry) => operations.rename(...entry));

@@ -1,11 +1,11 @@
 import type { Event } from "../../event/event.ts";
 import { compileField, type FieldRef } from "../../event/field.ts";
-import { compileFieldTemplate, compileTemplate, type Template } from "../../event/template.ts";
+import { compileFieldTemplate, type Template } from "../../event/template.ts";
 import { rubyText } from "../../event/text.ts";
 import { cloneValue, describeType, isMap, type Value } from "../../event/value.ts";
 import { LogflumeError } from "../../support/errors.ts";
-import { memoize } from "../../support/lazy.ts";
 import { rubyRegex } from "../../support/ruby-regex.ts";
+import { compileRendered } from "../compile-rendered.ts";
 import type { Conversion } from "./conversions.ts";
 import { compileGsub } from "./ruby-gsub.ts";
 import * as rubyString from "./ruby-string.ts";
@@ -51,18 +51,9 @@ export function changeText({ get, set }: FieldRef, change: (text: string, event:
   };
 }
 
-/** Compiles the template now if it is constant, and else each text that it gives. */
-function compiled<T>(source: string, compile: (text: string) => T): (event: Event) => T {
-  const template = compileTemplate(source);
-  const cached = memoize(compile, 1000);
-  if (!template.constant) return (event) => cached(template.render(event));
-  const constant = compile(source);
-  return () => constant;
-}
-
 export function gsub(name: string, pattern: string, replacement: string): Operation {
-  const patternOf = compiled(pattern, (text) => rubyRegex(text, { global: true }));
-  const gsubOf = compiled(replacement, compileGsub);
+  const patternOf = compileRendered(pattern, (text) => rubyRegex(text, { global: true }));
+  const gsubOf = compileRendered(replacement, compileGsub);
   return changeText(compileField(name), (text, event) => gsubOf(event)(text, patternOf(event)));
 }
 

@@ -23,11 +23,16 @@ export function lowercase(text: string): string {
   return text.replaceAll("Σ", "σ").toLowerCase();
 }
 
-/** Ruby's `split` on text: one space means any run of white space, and empty items at the end are left out. */
+/** Ruby's `split(separator, -1)`: one space means any run of white space, and no separator means each character. */
+export function splitKeepingEnd(text: string, separator: string): string[] {
+  if (text === "") return [];
+  if (separator === "") return [...text, ""];
+  return separator === " " ? text.replace(/^[ \t-\r\0]+/, "").split(/[ \t-\r\0]+/) : text.split(separator);
+}
+
+/** Ruby's `split(separator)`, which leaves out empty items at the end. */
 export function split(text: string, separator: string): string[] {
-  if (separator === "") return [...text];
-  if (separator === " ") return text.match(/[^ \t-\r\0]+/g) ?? [];
-  const items = text.split(separator);
+  const items = splitKeepingEnd(text, separator);
   while (items.at(-1) === "") items.pop();
   return items;
 }
