@@ -87,11 +87,12 @@ export class Invocation {
     const { "path.config": path, "config.string": text, "pipeline.id": id } = this.flags;
     if ((path === undefined) === (text === undefined)) throw usageError("name one pipeline, with -f PATH or -e TEXT");
     const files = path === undefined ? inlinePipeline(text ?? "") : readPipeline(path);
-    return this.compile(
-      { ...files, name: id ?? files.name },
-      path === undefined ? withStandardStreams : undefined,
-      options,
-    );
+    return this.compileChosen({ ...files, name: id ?? files.name }, options);
+  }
+
+  /** Compiles the chosen pipeline from files that are already read, so that every thread runs the same text. */
+  compileChosen(files: PipelineFiles, options?: { quiet?: boolean }): Promise<Pipeline> {
+    return this.compile(files, this.flags["config.string"] === undefined ? undefined : withStandardStreams, options);
   }
 
   async close(): Promise<void> {

@@ -7,7 +7,13 @@ import { Invocation } from "./invocation.ts";
 /** Returns the exit status. */
 type Command = (invocation: Invocation, words: string[]) => Promise<number>;
 
-const COMMANDS = new Map<string, () => Promise<Command>>([]);
+const COMMANDS = new Map<string, () => Promise<Command>>([
+  ["demo", async () => (await import("./demo/index.ts")).demo],
+  ["check", async () => (await import("./check.ts")).check],
+  ["test", async () => (await import("./test-command/index.ts")).test],
+  ["status", async () => (await import("./status.ts")).status],
+  ["dead-letters", async () => (await import("./dead-letters.ts")).deadLetters],
+]);
 
 /** The first signal lets work under way finish and commit. A second ends the process at once. */
 function stopSignal(): AbortSignal {

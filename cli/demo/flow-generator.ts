@@ -11,7 +11,7 @@ const NSG_ID = `/SUBSCRIPTIONS/${SUBSCRIPTION}/RESOURCEGROUPS/SHOP-PROD/PROVIDER
 const FLOW_LOG_ID = `/SUBSCRIPTIONS/${SUBSCRIPTION}/RESOURCEGROUPS/NETWORKWATCHERRG/PROVIDERS/MICROSOFT.NETWORK/NETWORKWATCHERS/NETWORKWATCHER_NORTHEUROPE/FLOWLOGS/SHOP-VNET`;
 const VNET_ID = `/subscriptions/${SUBSCRIPTION.toLowerCase()}/resourceGroups/shop-prod/providers/Microsoft.Network/virtualNetworks/shop`;
 
-const CONTAINERS = {
+export const FLOW_CONTAINERS = {
   nsg: "insights-logs-networksecuritygroupflowevent",
   vnet: "insights-logs-flowlogflowevent",
 } as const;
@@ -37,7 +37,7 @@ export class FlowGenerator {
   /** Each seed is another network interface. */
   constructor(format: FlowFormat, seed: number) {
     this.format = format;
-    this.container = CONTAINERS[format];
+    this.container = FLOW_CONTAINERS[format];
     this.#state = seed >>> 0;
     this.#mac = `002248${(seed % 0x1000000).toString(16).toUpperCase().padStart(6, "0")}`;
     this.#popular = Array.from({ length: 4000 }, () => this.#publicAddress());

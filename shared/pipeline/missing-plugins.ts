@@ -4,11 +4,11 @@ import type { PluginKind } from "./plugin.ts";
 
 const NO_LISTENER =
   "A function app cannot listen on a port. Have the sender write to Blob Storage or Elasticsearch, and read from there.";
-const OWN_PLUGIN = "Write it as a plugin of your own (docs/plugins.md).";
+const OWN_PLUGIN = "Write it as a plugin of your own (docs/adding-a-plugin.md).";
 const VIA_INGEST = (processor: string): string =>
   `Use the ${processor} processor through the elastic_integration filter.`;
 const VIA_INDEX =
-  "Index the events, and alert or forward from Elasticsearch; or write an output of your own (docs/plugins.md).";
+  "Index the events, and alert or forward from Elasticsearch; or write an output of your own (docs/adding-a-plugin.md).";
 
 const each = (names: string, advice: string): Record<string, string> =>
   Object.fromEntries(names.split(" ").map((name) => [name, advice]));
@@ -30,7 +30,7 @@ export const ALTERNATIVES: Record<PluginKind, Record<string, string>> = {
     ...each("avro cef collectd msgpack netflow protobuf fluent es_bulk edn edn_lines dots", OWN_PLUGIN),
   },
   filter: {
-    ruby: "There is no Ruby here. Use mutate, math with `expression`, a Painless script through elastic_integration, or a plugin of your own (docs/plugins.md).",
+    ruby: "There is no Ruby here. Use mutate, math with `expression`, a Painless script through elastic_integration, or a plugin of your own (docs/adding-a-plugin.md).",
     useragent: VIA_INGEST("user_agent"),
     urldecode: VIA_INGEST("urldecode"),
     de_dot: VIA_INGEST("dot_expander"),

@@ -30,6 +30,10 @@ export function formatLogLine(level: keyof Logger, message: string, details: Log
   return `${level.toUpperCase()} ${text}${pairs.join("")}`;
 }
 
+export const CLEAR_LINE = "\r\x1b[K";
+
+/** In a terminal an entry takes the place of the progress line, which is then drawn again below it. */
 export const stderrSink: LogSink = (level, message, details) => {
-  process.stderr.write(`${new Date().toISOString()} ${formatLogLine(level, message, details)}\n`);
+  const clear = process.stderr.isTTY ? CLEAR_LINE : "";
+  process.stderr.write(`${clear}${new Date().toISOString()} ${formatLogLine(level, message, details)}\n`);
 };

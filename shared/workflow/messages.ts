@@ -64,6 +64,10 @@ export interface Activities {
   }): Promise<Commit>;
 }
 
+/** The activities that do the heavy work. */
+export const SLICE_ACTIVITIES = ["runSlice", "readSlice", "filterSlice", "deliverSlice"] as const;
+export type SliceActivityName = (typeof SLICE_ACTIVITIES)[number];
+
 export type ActivityName = keyof Activities;
 export type ActivityInput<Name extends ActivityName> = Parameters<Activities[Name]>[0];
 export type ActivityOutput<Name extends ActivityName> = Awaited<ReturnType<Activities[Name]>>;

@@ -5,7 +5,7 @@ import { LogflumeError, messageOf } from "../support/errors.ts";
 import { createActivities } from "./activities.ts";
 import { type App, type Feed, instanceIdOf, jobOf } from "./app.ts";
 import { keepHouse } from "./housekeeping.ts";
-import type { Activities, Job } from "./messages.ts";
+import { type Activities, type Job, SLICE_ACTIVITIES, type SliceActivityName } from "./messages.ts";
 import { Stepper } from "./stepper.ts";
 import { backlogIdOf, sweepBacklog, sweepLive, watchOf } from "./sweep.ts";
 import { startRun, tick, timetableOf } from "./timetable.ts";
@@ -16,7 +16,7 @@ export interface FeedOptions {
   /** How many slices run at a time. */
   readonly parallelSlices: number;
   /** Wraps the activities, to run them elsewhere or to watch them. */
-  readonly wrap?: (activities: Activities) => Activities;
+  readonly wrap?: (activities: Activities, app: App) => Promise<Activities>;
 }
 
 const HOUSEKEEPING_MS = 86_400_000;
@@ -27,18 +27,11 @@ const LONGEST_WAIT_MS = 3_600_000;
 /** Makes slices wait their turn. At shutdown, those under way finish and commit, and the rest do not start. */
 function limited(activities: Activities, parallel: number, signal: AbortSignal): Activities {
   const limit = pLimit(parallel);
-  const queue =
-    <In, Out>(activity: (input: In) => Promise<Out>) =>
-    (input: In): Promise<Out> =>
-      limit(() => (signal.aborted ? Promise.reject(new LogflumeError("stopped", "stopped")) : activity(input)));
-  const { runSlice, readSlice, filterSlice, deliverSlice } = activities;
-  return {
-    ...activities,
-    runSlice: queue(runSlice),
-    readSlice: queue(readSlice),
-    filterSlice: queue(filterSlice),
-    deliverSlice: queue(deliverSlice),
-  };
+  const queued =
+    (name: SliceActivityName) =>
+    (input: never): Promise<unknown> =>
+      limit(() => (signal.aborted ? Promise.reject(new LogflumeError("stopped", "stopped")) : activities[name](input)));
+  return { ...activities, ...Object.fromEntries(SLICE_ACTIVITIES.map((name) => [name, queued(name)])) };
 }
 
 /** Does the work of the triggers and timers in this process. */
@@ -49,11 +42,11 @@ class FeedRunner {
   readonly #app: App;
   readonly #once: boolean;
 
-  constructor(app: App, { once, parallelSlices, wrap = (activities) => activities }: FeedOptions) {
+  constructor(app: App, activities: Activities, { once, parallelSlices }: FeedOptions) {
     const { signal } = app.host;
     this.#app = app;
     this.#once = once;
-    this.stepper = new Stepper(limited(wrap(createActivities(app)), parallelSlices, signal), {
+    this.stepper = new Stepper(limited(activities, parallelSlices, signal), {
       signal,
       onEnd: ({ job }, error) => this.#note(job, error === undefined),
     });
@@ -112,7 +105,8 @@ class FeedRunner {
 
 /** Runs the inputs that resume, until they end or the host's signal aborts. Returns whether all was delivered. */
 export async function runFeeds(app: App, options: FeedOptions): Promise<boolean> {
-  const runner = new FeedRunner(app, options);
+  const activities = createActivities(app);
+  const runner = new FeedRunner(app, (await options.wrap?.(activities, app)) ?? activities, options);
   const tidy = (): void =>
     void keepHouse(app).catch((error: unknown) =>
       app.host.log.warn("housekeeping failed", { error: messageOf(error) }),

@@ -1,4 +1,4 @@
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { FlowGenerator } from "../../cli/demo/flow-generator.ts";
 import flowlog from "../../shared/codecs/flowlog/index.ts";
@@ -141,14 +141,14 @@ describe("bad data", () => {
     expect(decode(text).rejects).toMatchObject([{ reason: expect.stringContaining(cause), record: { text } }]);
   });
 
-  test("every tuple is an event or a reject, whatever is done to one character", () => {
+  test("every tuple is an event or a reject, whatever is done to one character", async () => {
     const change = fc.record({
       seed: fc.nat(),
       format: fc.constantFrom("nsg", "vnet"),
       at: fc.nat(),
       text: fc.string({ maxLength: 2 }),
     });
-    fc.assert(
+    await fc.assert(
       fc.property(change, ({ seed, format, at, text }) => {
         const record = new FlowGenerator(format, seed).record(1769932860000, 5);
         const [tuple] = record.tuples;

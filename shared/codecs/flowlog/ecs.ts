@@ -55,6 +55,7 @@ export function documentMaker(
     const flowLog: Fields = { ...shared };
     if (state) flowLog.state = state;
     if (isVnet && tuple[8]) flowLog.encryption = tuple[8];
+    const cloud: Fields = subscription ? { provider: "azure", account: { id: subscription } } : { provider: "azure" };
     return {
       "@timestamp": readTime(tuple[0]),
       "@version": "1",
@@ -63,7 +64,7 @@ export function documentMaker(
       network,
       event,
       rule: { ...rule },
-      cloud: subscription ? { provider: "azure", account: { id: subscription } } : { provider: "azure" },
+      cloud,
       azure: { flow_log: flowLog },
       ecs: { version: ECS_VERSION },
     };

@@ -1,0 +1,32 @@
+import { app as azure } from "@azure/functions";
+import { type ModelBindingData, ResourceFactoryResolver } from "@azure/functions-extensions-base";
+import type { App } from "../shared/workflow/app.ts";
+import { blobFunctionName, TRIGGER_CONNECTION, watchedContainers } from "../shared/workflow/function-names.ts";
+import { offerNamedBlob } from "../shared/workflow/sweep.ts";
+import { durableClientInput, durableStarter } from "./durable-starter.ts";
+import { logged } from "./logging.ts";
+
+type BlobReference = { BlobName: string };
+
+/** One Event Grid trigger for each watched container. Without the trigger's connection, the sweep does all the work. */
+export function registerBlobTriggers(app: App): void {
+  const { env } = app.host;
+  if (!Object.keys(env).some((name) => name.split("__")[0] === TRIGGER_CONNECTION && env[name])) return;
+  // With an SDK binding the host sends the blob's name, and never downloads it.
+  ResourceFactoryResolver.getInstance().registerResourceFactory(
+    "AzureStorageBlobs",
+    (data): BlobReference => JSON.parse(String((data as ModelBindingData).content)),
+  );
+  for (const container of watchedContainers(app)) {
+    azure.storageBlob(blobFunctionName(container), {
+      path: `${container}/{name}`,
+      connection: TRIGGER_CONNECTION,
+      source: "EventGrid",
+      sdkBinding: true,
+      extraInputs: durableClientInput(),
+      handler: logged((blob: unknown, context) =>
+        offerNamedBlob(app, durableStarter(context), container, (blob as BlobReference).BlobName),
+      ),
+    });
+  }
+}

@@ -1,0 +1,13 @@
+import { app as azure } from "@azure/functions";
+import { aggregatorsOf } from "../shared/pipeline/flush.ts";
+import type { App } from "../shared/workflow/app.ts";
+import { flushDue } from "../shared/workflow/stored-sums.ts";
+import { timerEvery } from "../shared/workflow/timer.ts";
+import { logged } from "./logging.ts";
+
+/** Merges the partial sums of `metrics` filters. */
+export function registerFlush(app: App): void {
+  const intervals = app.pipelines.flatMap(aggregatorsOf).map(({ filter }) => filter.instance.flushSeconds);
+  if (intervals.length === 0) return;
+  azure.timer("flush", { schedule: timerEvery(Math.min(...intervals)).schedule, handler: logged(() => flushDue(app)) });
+}

@@ -1,0 +1,9 @@
+import { app as azure } from "@azure/functions";
+import { logProgress } from "../shared/status/collect.ts";
+import type { App } from "../shared/workflow/app.ts";
+import { logged } from "./logging.ts";
+
+/** Logs each input's lag, which the lag alert watches. */
+export function registerMonitor(app: App): void {
+  azure.timer("monitor", { schedule: "30 */5 * * * *", handler: logged(() => logProgress(app)) });
+}

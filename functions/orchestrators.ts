@@ -1,0 +1,24 @@
+import * as df from "durable-functions";
+import { ORCHESTRATORS, type Orchestrator, type Steps } from "../shared/workflow/orchestrators.ts";
+import { ACTIVITY_ATTEMPTS } from "../shared/workflow/stepper.ts";
+
+const FIRST_RETRY_MS = 5000;
+
+function durableSteps({ df: durable }: df.OrchestrationContext): Steps<df.Task> {
+  const retry = new df.RetryOptions(FIRST_RETRY_MS, ACTIVITY_ATTEMPTS);
+  retry.backoffCoefficient = 3;
+  return {
+    call: (name, input) => durable.callActivityWithRetry(name, retry, input),
+    child: (name, input) => durable.callSubOrchestrator(name, input),
+    all: (tasks) => durable.Task.all(tasks),
+    continueAsNew: (input) => durable.continueAsNew(input),
+  };
+}
+
+export function registerOrchestrators(): void {
+  for (const [name, orchestrator] of Object.entries(ORCHESTRATORS)) {
+    df.app.orchestration(name, (context) =>
+      (orchestrator as Orchestrator<unknown>)(durableSteps(context), context.df.getInput()),
+    );
+  }
+}

@@ -1,0 +1,12 @@
+/** `npm run docs`: writes the generated pages. test/docs.test.ts fails while they are stale. */
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { referencePages } from "./reference-pages.ts";
+
+const docs = join(import.meta.dirname, "..", "docs");
+const pages = await referencePages(readFileSync(join(docs, "logstash-compatibility.md"), "utf8"));
+rmSync(join(docs, "plugins"), { recursive: true, force: true });
+for (const [name, text] of pages) {
+  mkdirSync(dirname(join(docs, name)), { recursive: true });
+  writeFileSync(join(docs, name), text);
+}

@@ -1,0 +1,54 @@
+import { inlinePipeline, type PipelineFiles, readPipeline } from "./config/find-pipelines.ts";
+import { formatProblem } from "./config/problem.ts";
+import { cloneValue, type Fields } from "./event/value.ts";
+import type { Host } from "./pipeline/compilation.ts";
+import { compilePipeline } from "./pipeline/compile.ts";
+import { dryRun } from "./pipeline/dry-run.ts";
+import { createHost } from "./pipeline/host.ts";
+import type { StateAccount } from "./state/account.ts";
+import { LogflumeError } from "./support/errors.ts";
+import { lazy } from "./support/lazy.ts";
+import { runPipeline } from "./workflow/run-pipeline.ts";
+
+/** A pipeline's file or folder, or its text with the name that its state is kept under. */
+export type PipelineSource = { readonly path: string } | { readonly text: string; readonly name?: string };
+
+export type RunOptions = PipelineSource & Partial<Host> & { readonly once?: boolean };
+
+const filesOf = (source: PipelineSource): PipelineFiles =>
+  "path" in source ? readPipeline(source.path) : inlinePipeline(source.text, source.name);
+
+/**
+ * Runs a pipeline until its inputs end or `signal` aborts. State is kept in the account that `AzureWebJobsStorage`
+ * names. Throws a ConfigError for a refused pipeline; otherwise says whether all was delivered.
+ */
+export async function run(options: RunOptions): Promise<{ delivered: boolean }> {
+  const host = createHost(options);
+  const pipeline = await compilePipeline(filesOf(options), host);
+  for (const warning of pipeline.warnings) host.log.warn("pipeline warning", { problem: formatProblem(warning) });
+  const account = lazy(async (): Promise<StateAccount> => (await import("./state/account.ts")).namedStateAccount(host));
+  try {
+    return {
+      delivered: await runPipeline(pipeline, host, { once: options.once ?? false, parallelSlices: 2, account }),
+    };
+  } finally {
+    await pipeline.close();
+  }
+}
+
+/** Takes events through a pipeline's filters alone, and returns those that come out. Throws if a filter fails on one. */
+export async function transform(options: PipelineSource & Partial<Host>, events: readonly Fields[]): Promise<Fields[]> {
+  const pipeline = await compilePipeline(filesOf(options), createHost(options), (tree) => ({
+    ...tree,
+    input: [],
+    output: [],
+  }));
+  try {
+    const { events: results, failures } = await dryRun(pipeline, events.map(cloneValue));
+    const [failure] = failures;
+    if (failure) throw new LogflumeError(failure.kind, `${failure.event.origin.position}: ${failure.reason}`);
+    return results.map((event) => event.toMap());
+  } finally {
+    await pipeline.close();
+  }
+}
