@@ -18,6 +18,7 @@ const BUILT_IN: { [Kind in PluginKind]: Loaders<Kind> } = {
   },
   filter: {
     clone: () => import("../filters/clone.ts"),
+    date: () => import("../filters/date/index.ts"),
     dissect: () => import("../filters/dissect/index.ts"),
     drop: () => import("../filters/drop.ts"),
     json: () => import("../filters/json.ts"),
