@@ -18,10 +18,12 @@ const BUILT_IN: { [Kind in PluginKind]: Loaders<Kind> } = {
   },
   filter: {
     clone: () => import("../filters/clone.ts"),
+    csv: () => import("../filters/csv.ts"),
     date: () => import("../filters/date/index.ts"),
     dissect: () => import("../filters/dissect/index.ts"),
     drop: () => import("../filters/drop.ts"),
     json: () => import("../filters/json.ts"),
+    kv: () => import("../filters/kv/index.ts"),
     mutate: () => import("../filters/mutate/index.ts"),
     prune: () => import("../filters/prune.ts"),
     split: () => import("../filters/split.ts"),
