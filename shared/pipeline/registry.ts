@@ -6,6 +6,7 @@ type Loaders<Kind extends PluginKind> = Record<string, () => Promise<{ default: 
 /** A plugin's code, and any driver that it needs, loads only when a pipeline names it. */
 const BUILT_IN: { [Kind in PluginKind]: Loaders<Kind> } = {
   input: {
+    generator: () => import("../inputs/generator.ts"),
     stdin: () => import("../inputs/stdin.ts"),
   },
   codec: {
