@@ -27,7 +27,9 @@ const BUILT_IN: { [Kind in PluginKind]: Loaders<Kind> } = {
     kv: () => import("../filters/kv/index.ts"),
     mutate: () => import("../filters/mutate/index.ts"),
     prune: () => import("../filters/prune.ts"),
+    sleep: () => import("../filters/sleep.ts"),
     split: () => import("../filters/split.ts"),
+    wmts: () => import("../filters/wmts.ts"),
   },
   output: {
     file: () => import("../outputs/file.ts"),
