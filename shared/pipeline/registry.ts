@@ -25,6 +25,7 @@ const BUILT_IN: { [Kind in PluginKind]: Loaders<Kind> } = {
     drop: () => import("../filters/drop.ts"),
     json: () => import("../filters/json.ts"),
     kv: () => import("../filters/kv/index.ts"),
+    metrics: () => import("../filters/metrics/index.ts"),
     mutate: () => import("../filters/mutate/index.ts"),
     prune: () => import("../filters/prune.ts"),
     sleep: () => import("../filters/sleep.ts"),
@@ -33,6 +34,7 @@ const BUILT_IN: { [Kind in PluginKind]: Loaders<Kind> } = {
   },
   output: {
     file: () => import("../outputs/file.ts"),
+    graphite: () => import("../outputs/graphite.ts"),
     stdout: () => import("../outputs/stdout.ts"),
   },
 };
