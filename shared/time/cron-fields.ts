@@ -82,7 +82,7 @@ function weekdayTest(item: string): DayTest {
     if (!weekdays.includes(day.getUTCDay())) return false;
     if (nth) return place === (place > 0 ? Math.ceil(day.getUTCDate() / 7) : Math.floor(fromEnd(day) / 7));
     const week = Math.floor((day.getTime() - WEEKS_FROM_MS) / DAY_MS / 7) + 1;
-    return !cycle || (week + Number(shift)) % Number(cycle) === 0;
+    return !cycle || (week - Number(shift)) % Number(cycle) === 0;
   };
 }
 
@@ -95,7 +95,7 @@ function anyOf(text: string, compile: (item: string) => DayTest): DayTest | unde
 
 /** Takes five fields, or six with seconds first. Throws the cause if they are not valid. */
 export function parseCronFields(words: readonly string[]): CronFields {
-  if (words.length !== 5 && words.length !== 6) throw new Error(`it has ${words.length} fields, not 5 or 6`);
+  if (words.length !== 5 && words.length !== 6) throw new Error(`it needs 5 or 6 fields, not ${words.length}`);
   const [second = "", minute = "", hour = "", monthDay = "", month = "", weekday = ""] = ["0", ...words]
     .slice(-6)
     .map((word) => word.toLowerCase());
