@@ -1,7 +1,7 @@
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { compileScanner } from "../../shared/filters/kv/scanner.ts";
-import { filterOne, refusal } from "../support/pipeline.ts";
+import { filterOne, filters, refusal } from "../support/pipeline.ts";
 
 const pairs = (options, message, rest = {}) =>
   filterOne(`kv { remove_field => ["message"] ${options} }`, { message, ...rest });
@@ -97,6 +97,17 @@ test.each(["", 'target => "t"'])("__proto__ is just a key: %s", async (options) 
 test("endless nesting is tagged", async () => {
   const { tags } = await pairs('recursive => true tag_on_failure => ["deep", "bad"]', "a=".repeat(300));
   expect(tags).toEqual(["deep", "bad"]);
+});
+
+test("a runaway separator is interrupted, and the next event is parsed", async () => {
+  const { run } = await filters(
+    'kv { field_split_pattern => "(x+x+)+y" timeout_millis => 300 tag_on_timeout => "slow" }',
+  );
+  const message = `a=${"x".repeat(100)}`;
+  expect(await run({ message }, { message: "a=1xxyb=2" })).toEqual([
+    { message, tags: ["slow"] },
+    { message: "a=1xxyb=2", a: "1", b: "2" },
+  ]);
 });
 
 test("mistakes are named", async () => {

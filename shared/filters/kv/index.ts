@@ -3,7 +3,9 @@ import type { Event } from "../../event/event.ts";
 import { dynamicField } from "../../event/field.ts";
 import { MAX_NESTING } from "../../event/json.ts";
 import { cloneValue, type Value } from "../../event/value.ts";
+import type { Outcome } from "../../pipeline/filter.ts";
 import { defineFilter } from "../../pipeline/plugin.ts";
+import { mapWithinTime, TIMED_OUT } from "../../support/time-limit.ts";
 import { tagFailures } from "../tag-failures.ts";
 import { compileParser, type Pairs } from "./parser.ts";
 import { settings } from "./settings.ts";
@@ -44,10 +46,11 @@ One over the time limit is tagged \`_kv_filter_timeout\`, and gets no fields.`,
     },
   ],
   create(given, context) {
-    const { source, target } = given;
+    const { source, target, timeout_millis } = given;
     const parse = compileParser(given);
     const defaults = [...given.default_keys].map(([key, value]) => [key, literalToValue(value)] as const);
     const fail = tagFailures(given.tag_on_failure, context);
+    const timeOut = tagFailures([given.tag_on_timeout], context);
     const store = (event: Event, pairs: Pairs): void => {
       for (const [key, value] of defaults) if (!pairs.has(key)) pairs.set(key, cloneValue(value));
       if (pairs.size === 0) return;
@@ -55,14 +58,28 @@ One over the time limit is tagged \`_kv_filter_timeout\`, and gets no fields.`,
       else for (const [key, value] of pairs) dynamicField(key).set(event, value);
       context.applyCommonOptions(event);
     };
+    const read = (event: Event): Pairs | Error => {
+      try {
+        return parse(textsOf(source.get(event)), event);
+      } catch (error) {
+        return error as Error;
+      }
+    };
+    const finish = (event: Event, pairs: Pairs | Error | typeof TIMED_OUT): Outcome => {
+      if (pairs === TIMED_OUT) return timeOut(event, `parsing took over ${timeout_millis} ms`);
+      if (!(pairs instanceof Map)) return fail(event, pairs);
+      try {
+        store(event, pairs);
+        return "unmatched";
+      } catch (error) {
+        return fail(event, error);
+      }
+    };
     return {
-      filter(event) {
-        try {
-          store(event, parse(textsOf(source.get(event)), event));
-          return "unmatched";
-        } catch (error) {
-          return fail(event, error);
-        }
+      // By the batch, because one watchdog for each event would cost more than the parsing.
+      async filterBatch(events) {
+        const results = await mapWithinTime(events, timeout_millis, read, context.signal);
+        return results.map((pairs, index) => finish(events[index] as Event, pairs));
       },
     };
   },
