@@ -39,6 +39,8 @@ const BUILT_IN: { [Kind in PluginKind]: Loaders<Kind> } = {
     wmts: () => import("../filters/wmts.ts"),
   },
   output: {
+    elasticsearch: () => import("../outputs/elasticsearch/index.ts"),
+    elasticsearch_java: () => import("../outputs/elasticsearch-java.ts"),
     file: () => import("../outputs/file.ts"),
     graphite: () => import("../outputs/graphite.ts"),
     stdout: () => import("../outputs/stdout.ts"),
