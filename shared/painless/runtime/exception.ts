@@ -1,0 +1,31 @@
+import { classNameOf, type Def, JavaObject } from "./values.ts";
+
+/** Thrown inside a script. It is not an `Error`, because scripts catch these routinely and a stack trace is slow. */
+export class JavaException extends JavaObject {
+  readonly className: string;
+  readonly message: string | null;
+
+  constructor(className: string, message: string | null) {
+    super();
+    this.className = className;
+    this.message = message;
+  }
+
+  override toString(): string {
+    return this.message === null ? this.className : `${this.className}: ${this.message}`;
+  }
+}
+
+export function raise(className: string, message: string | null = null): never {
+  throw new JavaException(className, message);
+}
+
+/** Fails because `value` is not of the type that is needed. */
+export function wrongType(value: Def, type: string): never {
+  if (value === null) raise("NullPointerException", `found null where ${type} is needed`);
+  raise("ClassCastException", `cannot cast ${classNameOf(value)} to ${type}`);
+}
+
+export function checkIndex(index: number, length: number, exception = "IndexOutOfBoundsException"): number {
+  return index >= 0 && index < length ? index : raise(exception, `Index ${index} out of bounds for length ${length}`);
+}
