@@ -30,6 +30,7 @@ const BUILT_IN: { [Kind in PluginKind]: Loaders<Kind> } = {
     json: () => import("../filters/json.ts"),
     kv: () => import("../filters/kv/index.ts"),
     math: () => import("../filters/math/index.ts"),
+    memcached: () => import("../filters/memcached/index.ts"),
     metrics: () => import("../filters/metrics/index.ts"),
     mutate: () => import("../filters/mutate/index.ts"),
     prune: () => import("../filters/prune.ts"),

@@ -1,0 +1,27 @@
+import { connect } from "node:net";
+import { findProgram, freePort, LocalServer } from "./local-server.ts";
+
+const program = findProgram("memcached");
+export const MEMCACHED = { name: "memcached", installed: Boolean(program), debianPackage: "memcached" };
+
+/** A real memcached. Its helpers speak the text protocol, so they share no code with the filter. */
+export async function startMemcached(host = "127.0.0.1") {
+  const port = await freePort(host);
+  const say = async (...parts) => {
+    const socket = connect(port, host);
+    socket.write(Buffer.concat([...parts, "\r\nquit\r\n"].map((part) => Buffer.from(part))));
+    return Buffer.concat(await socket.toArray()).toString("latin1");
+  };
+  const server = new LocalServer({
+    command: () => [program, "-l", host, "-p", String(port), "-U", "0", "-t", "1"],
+    probe: () => say("version"),
+    stopSignal: "SIGKILL",
+  });
+  await server.start();
+  return Object.assign(server, {
+    address: host.includes(":") ? `[${host}]:${port}` : `${host}:${port}`,
+    say,
+    put: (key, value, flags = 0) => say(`set ${key} ${flags} 0 ${Buffer.byteLength(value)}\r\n`, value),
+    stat: async (name) => Number(new RegExp(`STAT ${name} (\\d+)`).exec(await say("stats"))[1]),
+  });
+}
