@@ -38,6 +38,7 @@ const BUILT_IN: { [Kind in PluginKind]: Loaders<Kind> } = {
     split: () => import("../filters/split.ts"),
     translate: () => import("../filters/translate/index.ts"),
     wmts: () => import("../filters/wmts.ts"),
+    zeromq: () => import("../filters/zeromq/index.ts"),
   },
   output: {
     elasticsearch: () => import("../outputs/elasticsearch/index.ts"),
