@@ -27,6 +27,7 @@ const BUILT_IN: { [Kind in PluginKind]: Loaders<Kind> } = {
     fingerprint: () => import("../filters/fingerprint/index.ts"),
     geoip: () => import("../filters/geoip/index.ts"),
     grok: () => import("../filters/grok/index.ts"),
+    jdbc_static: () => import("../filters/jdbc-static/index.ts"),
     json: () => import("../filters/json.ts"),
     kv: () => import("../filters/kv/index.ts"),
     math: () => import("../filters/math/index.ts"),
