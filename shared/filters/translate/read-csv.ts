@@ -6,6 +6,11 @@ import type { Row } from "./csv-rows.ts";
 
 const isFilled = (cell: string | null): boolean => cell !== null && cell.trim() !== "";
 
+/** 8080 as a spreadsheet may save it: with a point, an exponent, groups of digits, or full-width digits. */
+const FORMATTED_NUMBER =
+  /^(?:\d+[.,]0+|\d(?:[.,]\d+)?e[+-]\d+|[1-9]\d?[.,\s]\d{3}|[1-9]\d{0,2}(?:[,\s]\d{3})+|[０-９]+)$/i;
+const MATCHES_AS_TEXT = "looks like a number that a spreadsheet formatted. It matches only this very text";
+
 /** Logstash's form: the key, then the value. */
 export function pairEntries(rows: readonly Row[], name: string, remarks: Remarks): [string, Value][] {
   const entries: [string, Value][] = [];
@@ -16,6 +21,8 @@ export function pairEntries(rows: readonly Row[], name: string, remarks: Remarks
     const remark = (kind: string): void => remarks.add(`${name}:${index + 1}: ${quoted(key ?? value ?? "")}`, kind);
     if (key === null) remark("has no key before it, so it is skipped");
     else entries.push([key, value]);
+    if (key !== null && FORMATTED_NUMBER.test(key)) remark(MATCHES_AS_TEXT);
+    if (value !== null && value !== value.trim()) remark("has space around its value, which is kept");
     if (hasValues && row.length === 1) remark("has no second column, so its value is null");
     if (row.slice(2).some(isFilled))
       remark("has more than two columns. Only the second is used, unless csv_header is set");
@@ -57,10 +64,11 @@ export function tableEntries(
       setOwn(fields, heading, cell);
     }
     const key = row[keyIndex]?.trim();
+    const remark = (kind: string): void => remarks.add(`${name}:${index + 1}: ${key ? quoted(key) : "the row"}`, kind);
     if (key) entries.push([key, fields]);
-    else if (row.some(isFilled)) remarks.add(`${name}:${index + 1}: the row`, "has no key, so it is skipped");
-    if (key && row.length <= header.findLastIndex(isFilled))
-      remarks.add(`${name}:${index + 1}: ${quoted(key)}`, "has fewer columns than the header");
+    else if (row.some(isFilled)) remark("has no key, so it is skipped");
+    if (key && FORMATTED_NUMBER.test(key)) remark(MATCHES_AS_TEXT);
+    if (key && row.length <= header.findLastIndex(isFilled)) remark("has fewer columns than the header");
   }
   return entries;
 }
