@@ -8,7 +8,8 @@ export default defineCodec({
   description:
     "One JSON object on each line. A line that is not JSON is kept in `message` and tagged `_jsonparsefailure`.",
   settings: { charset: charsetSetting, delimiter: delimiterSetting, target: targetSetting },
-  ignored: { decode_size_limit_bytes: "the limit on a record's size is fixed (docs/delivery.md)." },
+  ignored: { decode_size_limit_bytes: "the limit on a record's size is fixed (docs/blob-input.md)." },
+  differences: ["Azure's diagnostic lines, whose `properties` have single quotes, are parsed."],
   examples: [
     {
       title: "Numbers keep their kind, and a bad line is kept",

@@ -1,4 +1,6 @@
 import { stringifyJson } from "../event/json.ts";
+import type { FramedDecoder } from "../framing/rules.ts";
+import type { Decoder } from "../pipeline/codec.ts";
 import { defineCodec } from "../pipeline/plugin.ts";
 import { decodeJson, targetSetting } from "./json-decoding.ts";
 import { charsetSetting } from "./text-settings.ts";
@@ -7,6 +9,11 @@ export default defineCodec({
   name: "json",
   description:
     "JSON objects, written with nothing between events. A list of objects gives an event for each. Text that is not JSON is kept in `message` and tagged `_jsonparsefailure`.",
+  differences: [
+    "A value may span lines, also on standard input.",
+    "Azure's diagnostic lines, whose `properties` have single quotes, are parsed.",
+    "In a blob, a `records` list gives an event for each record, and a damaged one is a dead letter.",
+  ],
   settings: { charset: charsetSetting, target: targetSetting },
   examples: [
     {
@@ -18,7 +25,13 @@ export default defineCodec({
     },
   ],
   create: ({ charset, target }, { ecs }) => ({
-    decoder: { framing: "json", delimiter: "\n", charset, decode: decodeJson(target, ecs !== "disabled") },
+    decoder: {
+      framing: "json",
+      delimiter: "\n",
+      charset,
+      keepsEnvelope: true,
+      decode: decodeJson(target, ecs !== "disabled"),
+    } satisfies FramedDecoder as Decoder,
     encode: (event) => stringifyJson(event.fields),
   }),
 });

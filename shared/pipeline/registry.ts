@@ -6,16 +6,20 @@ type Loaders<Kind extends PluginKind> = Record<string, () => Promise<{ default: 
 /** A plugin's code, and any driver that it needs, loads only when a pipeline names it. */
 const BUILT_IN: { [Kind in PluginKind]: Loaders<Kind> } = {
   input: {
+    azure_blob_storage: () => import("../inputs/azure-blob-storage/index.ts"),
     generator: () => import("../inputs/generator.ts"),
     stdin: () => import("../inputs/stdin.ts"),
   },
   codec: {
+    csv: () => import("../codecs/csv.ts"),
     flowlog: () => import("../codecs/flowlog/index.ts"),
+    gzip_lines: () => import("../codecs/gzip-lines.ts"),
     json: () => import("../codecs/json.ts"),
     json_lines: () => import("../codecs/json-lines.ts"),
     line: () => import("../codecs/line.ts"),
     plain: () => import("../codecs/plain.ts"),
     rubydebug: () => import("../codecs/rubydebug.ts"),
+    w3c: () => import("../codecs/w3c.ts"),
   },
   filter: {
     cidr: () => import("../filters/cidr/index.ts"),

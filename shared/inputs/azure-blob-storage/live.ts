@@ -1,0 +1,82 @@
+import type { BlobInfo } from "./container.ts";
+import type { Source } from "./source.ts";
+
+const HOUR_MS = 3_600_000;
+/** Up to this many blobs, one flat listing is cheaper than a listing for each resource. */
+const SMALL_CONTAINER = 1000;
+const LAYOUT_LIFETIME_MS = 600_000;
+const PARALLEL_LISTINGS = 16;
+/** How many folders are searched for dates: many under Azure's resource paths, which are sure to have them. */
+const FOLDER_BUDGET = { resource: 20_000, other: 200 };
+const RESOURCE_PATH = /^(?:resourceId|flowLogResourceID)=/i;
+const YEAR_FOLDER = /(?<=^|\/)(y=)?20\d\d\/$/;
+const DATED_NAME = /(?:^|\/)(?:y=)?(20\d\d)\/(?:m=)?(\d\d)\/(?:d=)?(\d\d)\/(?:h=)?(\d\d)\//;
+
+/** The folder above the years: `y=2026/m=03/d=09/h=07/` if it is `labelled`, else App Service's `2026/03/09/07/`. */
+type Root = { folder: string; labelled: boolean };
+/** What earlier sweeps of this process found out about a large container. */
+export type Layout = { roots?: Root[]; expiresMs?: number };
+
+/** Whether the blob is named for this hour or the last, or if its name has no date, was written within the hour. */
+export function isLive({ name, modifiedMs }: BlobInfo, nowMs: number): boolean {
+  const [, year, month, day, hour] = DATED_NAME.exec(name) ?? [];
+  return nowMs - (year ? Date.parse(`${year}-${month}-${day}T${hour}:00Z`) + HOUR_MS : modifiedMs) < HOUR_MS;
+}
+
+function hourFolder({ folder, labelled }: Root, ms: number): string {
+  const [year, month, day, hour] = new Date(ms).toISOString().split(/[-T:]/);
+  return folder + (labelled ? `y=${year}/m=${month}/d=${day}/h=${hour}/` : `${year}/${month}/${day}/${hour}/`);
+}
+
+async function subfolders({ container }: Source, folder: string): Promise<string[]> {
+  const folders: string[] = [];
+  for (let from: string | undefined; ; ) {
+    const page = await container.list(folder, from, { byFolder: true, size: SMALL_CONTAINER });
+    folders.push(...page.folders);
+    // A folder that is full of blobs is no dated tree, and would take long to list.
+    if (page.next === undefined || page.blobs.length > page.folders.length) return folders;
+    from = page.next;
+  }
+}
+
+/** Walks down to the folders that hold years, depth first so that the first are found soon. */
+async function* findRoots(source: Source): AsyncGenerator<Root[]> {
+  const budget = { ...FOLDER_BUDGET };
+  const waiting = [source.prefix.replace(/(?<=^|\/)(?:y=|20\d\d\/).*/, "")];
+  while (waiting.length > 0) {
+    const listed = await Promise.all(waiting.splice(-PARALLEL_LISTINGS).map((folder) => subfolders(source, folder)));
+    const roots = new Map<string, Root>();
+    for (const folder of listed.flat()) {
+      const year = YEAR_FOLDER.exec(folder);
+      if (year)
+        roots.set(folder.slice(0, -"2026/".length), {
+          folder: folder.slice(0, year.index),
+          labelled: Boolean(year[1]),
+        });
+      else if (budget[RESOURCE_PATH.test(folder) ? "resource" : "other"]-- > 0) waiting.push(folder);
+    }
+    yield [...roots.values()];
+  }
+}
+
+async function* listHours({ container }: Source, roots: readonly Root[], nowMs: number): AsyncGenerator<BlobInfo[]> {
+  const folders = [nowMs, nowMs - HOUR_MS].flatMap((ms) => roots.map((root) => hourFolder(root, ms)));
+  for (let from = 0; from < folders.length; from += PARALLEL_LISTINGS) {
+    const listings = folders.slice(from, from + PARALLEL_LISTINGS).map((folder) => container.listAll(folder));
+    yield (await Promise.all(listings)).flat();
+  }
+}
+
+/** The blobs that are being written now, a few at a time. Its cost does not depend on how many old blobs there are. */
+export async function* listLive(source: Source, layout: Layout): AsyncGenerator<BlobInfo[]> {
+  const nowMs = Date.now();
+  if (layout.roots && nowMs < (layout.expiresMs ?? 0)) return yield* listHours(source, layout.roots, nowMs);
+  const page = await source.container.list(source.prefix, undefined, { size: SMALL_CONTAINER });
+  if (page.next === undefined) return yield page.blobs.filter((blob) => isLive(blob, nowMs));
+  const roots: Root[] = [];
+  for await (const found of findRoots(source)) {
+    roots.push(...found);
+    yield* listHours(source, found, nowMs);
+  }
+  Object.assign(layout, { roots, expiresMs: nowMs + LAYOUT_LIFETIME_MS });
+}

@@ -1,0 +1,21 @@
+import type { Logger } from "../../support/log.ts";
+import type { Container } from "./container.ts";
+import type { Format } from "./formats.ts";
+
+export interface Sizes {
+  readonly sliceBytes: number;
+  /** Gzip can only be read from its start, so its slices, in inflated bytes, are long. */
+  readonly gzipSliceBytes: number;
+}
+
+export const SIZES: Sizes = { sliceBytes: 4 * 2 ** 20, gzipSliceBytes: 128 * 2 ** 20 };
+
+/** The blobs that one input reads, and how. */
+export interface Source extends Sizes {
+  readonly container: Container;
+  readonly prefix: string;
+  readonly quietMs: number;
+  readonly log: Logger;
+  accepts(name: string): boolean;
+  formatOf(name: string): Format;
+}
