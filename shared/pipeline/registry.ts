@@ -8,6 +8,7 @@ const BUILT_IN: { [Kind in PluginKind]: Loaders<Kind> } = {
   input: {
     azure_blob_storage: () => import("../inputs/azure-blob-storage/index.ts"),
     generator: () => import("../inputs/generator.ts"),
+    http_poller: () => import("../inputs/http-poller/index.ts"),
     stdin: () => import("../inputs/stdin.ts"),
   },
   codec: {
