@@ -6,9 +6,10 @@ import { setting, types } from "../config/setting.ts";
 import type { Event } from "../event/event.ts";
 import { compileField } from "../event/field.ts";
 import { isMap } from "../event/value.ts";
+import { frameBuffer } from "../framing/records.ts";
 import { type Batch, decodeBatch, type RawRecord } from "../pipeline/batch.ts";
 import type { Decoder } from "../pipeline/codec.ts";
-import { defineInput } from "../pipeline/plugin.ts";
+import { type CodecContext, defineInput } from "../pipeline/plugin.ts";
 
 /** Logstash's batch size. A `sleep` filter holds back a whole batch, so a larger one would look like a hang. */
 const BATCH_RECORDS = 125;
@@ -23,14 +24,11 @@ async function firstLineOfStdin(signal: AbortSignal): Promise<string[]> {
   }
 }
 
-/** Takes out the header lines of a format that has them, and gives each other line its header. */
-function withHeaders(decoder: Decoder, lines: readonly string[]): Omit<RawRecord, "origin">[] {
-  let header: string | undefined;
-  return lines.flatMap((text) => {
-    const found = decoder.readHeader?.(text, header);
-    header = found ?? header;
-    return found === undefined ? [{ text, header }] : [];
-  });
+function recordsOf(texts: readonly string[], codec: CodecContext["codec"]): Omit<RawRecord, "origin">[] {
+  if (codec.name === "plain" || codec.name === "json") return texts.map((text) => ({ text }));
+  const decoder = { ...(codec.decoder as Decoder), charset: "utf-8" };
+  const lines = texts.map((text) => (text.endsWith(decoder.delimiter) ? text : text + decoder.delimiter));
+  return frameBuffer(decoder, Buffer.from(lines.join("")), () => ({ key: "", source: "", position: "" }));
 }
 
 export default defineInput({
@@ -65,16 +63,10 @@ export default defineInput({
       if (ecs === "disabled" || isMap(fields.event ?? {}))
         sequenceField.set(event, Number(event.origin.position.slice(POSITION.length)));
     };
-    const cut = (text: string): string[] => {
-      if (decoder.framing !== "lines" || codec.name === "plain") return [text];
-      return (text.endsWith(decoder.delimiter) ? text.slice(0, -decoder.delimiter.length) : text).split(
-        decoder.delimiter,
-      );
-    };
 
     async function* batches(): AsyncGenerator<Batch> {
       const texts = lines ?? (message === "stdin" ? await firstLineOfStdin(signal) : [message]);
-      const round = Array.from({ length: threads }, () => withHeaders(decoder, texts.flatMap(cut))).flat();
+      const round = Array.from({ length: threads }, () => recordsOf(texts, codec)).flat();
       const run = randomUUID().replaceAll("-", "");
       const total = count > 0 || round.length === 0 ? count * round.length : Number.POSITIVE_INFINITY;
       for (let made = 0; made < total && !signal.aborted; ) {
