@@ -21,10 +21,23 @@ function compareAt(words: Uint32Array, index: number, address: Ipv6): number {
   );
 }
 
+/** For each value of the top 16 bits, how many networks start below it. It spares a long list most of its search. */
+function indexByTop(firsts: Uint32Array): Uint32Array {
+  const index = new Uint32Array(0x10001);
+  for (let top = 1, count = 0; top < index.length; top++) {
+    while (count < firsts.length && (firsts[count] as number) >>> 16 < top) count++;
+    index[top] = count;
+  }
+  return index;
+}
+
+const SHORTEST_INDEXED = 1000;
+
 /** Tells by binary search whether an address is in any of its networks. IPv4 and IPv6 never match each other. */
 export class NetworkSet {
   readonly #firsts4: Uint32Array;
   readonly #lasts4: Uint32Array;
+  readonly #index4: Uint32Array | undefined;
   readonly #firsts6: Uint32Array;
   readonly #lasts6: Uint32Array;
 
@@ -34,6 +47,7 @@ export class NetworkSet {
     const ipv6 = outermost(networks.filter((network) => !isIpv4(network)) as Network<Ipv6>[], compareIpv6);
     this.#firsts4 = new Uint32Array(ipv4.map(({ first }) => first));
     this.#lasts4 = new Uint32Array(ipv4.map(({ last }) => last));
+    this.#index4 = ipv4.length >= SHORTEST_INDEXED ? indexByTop(this.#firsts4) : undefined;
     this.#firsts6 = new Uint32Array(ipv6.flatMap(({ first }) => first));
     this.#lasts6 = new Uint32Array(ipv6.flatMap(({ last }) => last));
   }
@@ -45,8 +59,9 @@ export class NetworkSet {
 
   #hasIpv4(first: number, last: number): boolean {
     const firsts = this.#firsts4;
-    let low = 0;
-    for (let high = firsts.length; low < high; ) {
+    const top = first >>> 16;
+    let low = this.#index4?.[top] ?? 0;
+    for (let high = this.#index4?.[top + 1] ?? firsts.length; low < high; ) {
       const middle = (low + high) >>> 1;
       if ((firsts[middle] as number) <= first) low = middle + 1;
       else high = middle;

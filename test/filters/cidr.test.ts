@@ -52,9 +52,17 @@ test("finds the edges in a list of 100,000 networks", async () => {
     { length: 100_000 },
     (_, n) => `${10 + (n >> 16)}.${(n >> 8) & 255}.${n & 255}.0/25`,
   ).reverse();
-  const probes = ["10.0.0.0", "10.200.3.127", "11.134.159.127", "10.200.3.128", "11.134.160.0"];
-  const { hits } = await matching('network_path => "n.txt"', probes, { "n.txt": list.join("\n") });
-  expect(hits).toEqual(probes.slice(0, 3));
+  const probes = [
+    "10.0.0.0",
+    "10.200.3.127",
+    "11.134.159.127",
+    "255.255.0.1",
+    "10.200.3.128",
+    "11.134.160.0",
+    "9.0.0.0",
+  ];
+  const { hits } = await matching('network_path => "n.txt"', probes, { "n.txt": ["224.0.0.0/3", ...list].join("\n") });
+  expect(hits).toEqual(probes.slice(0, 4));
 });
 
 test("bad entries give one warning with the line", async () => {

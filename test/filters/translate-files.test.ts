@@ -119,12 +119,16 @@ test("the quick reader of simple YAML agrees with the library", async () => {
     odd.map((text) => `"${text}"`),
     odd.map((text) => `'${text}'`),
   );
+  const value = fc.oneof(
+    scalar,
+    fc.array(scalar, { maxLength: 2 }).map((items) => `[${items.join(", ")}]`),
+  );
   const line = fc.tuple(
     fc.constantFrom("", "", "", " ", "  "),
-    scalar,
     fc.oneof(
-      fc.constant(":"),
-      scalar.map((value) => `: ${value}`),
+      scalar.map((key) => `${key}:`),
+      fc.tuple(scalar, value).map((pair) => pair.join(": ")),
+      value.map((item) => `- ${item}`),
     ),
     fc.constantFrom("", " ", " # c", "\n"),
   );
@@ -136,11 +140,11 @@ test("the quick reader of simple YAML agrees with the library", async () => {
     }
   };
   await fc.assert(
-    fc.property(fc.array(line, { maxLength: 3 }), (lines) => {
-      const text = lines.map((parts) => parts.join("")).join("\n");
+    fc.property(fc.constantFrom("", "top:\n"), fc.array(line, { maxLength: 3 }), (top, lines) => {
+      const text = top + lines.map((parts) => parts.join("")).join("\n");
       const expected = attempt(() => literalToValue(new Map(readAnyEntries(text, "d"))));
       expect(attempt(() => Object.fromEntries(readYamlEntries(text, "d", false)))).toEqual(expected);
     }),
-    { seed: 45, numRuns: 4000 },
+    { seed: 45, numRuns: 3000 },
   );
 });

@@ -64,7 +64,7 @@ export default defineFilter({
 
 The dictionary is inline, or a YAML, JSON or CSV file in any common encoding. Values keep their type, so they can be objects and lists; those of a CSV file are text. A miss adds no tag: use \`fallback\`.
 
-An exact lookup takes the same time in a dictionary of any size. With \`regex\` the keys are tried one by one, so keep those dictionaries short.`,
+An exact lookup hardly slows as the dictionary grows, and 100,000 entries load in under a second. YAML takes several seconds for as many if it has anchors, braces, escapes, multi-line text or more than two levels. With \`regex\` the keys are tried one by one, so keep those dictionaries short.`,
   settings: SETTINGS,
   differences: [
     "`dictionary_path` can be a blob URL. `csv_header`, `csv_key_column` and `csv_separator` are additions.",

@@ -4,9 +4,7 @@ import { integer, parseNumber } from "../../event/numbers.ts";
 import type { Value } from "../../event/value.ts";
 import { LogflumeError, messageOf } from "../../support/errors.ts";
 import { requirePackage } from "../../support/require.ts";
-
-/** Gives an unquoted value its type. */
-type Resolver = (text: string) => Value;
+import { type Resolver, readSimpleEntries } from "./simple-yaml.ts";
 
 /** YAML 1.1 as Ruby reads it, except that dates, times and numbers with commas stay text. */
 function resolveAsRuby(text: string): Value {
@@ -27,40 +25,6 @@ function resolveAsStreaming(text: string): Value {
   if (/^(?:~|null|)$/.test(text)) return null;
   if (text === "true" || text === "false") return text === "true";
   return /^-?\d+(?:\.\d+)?$/.test(text) ? parseNumber(text) : text;
-}
-
-const SCALAR = String.raw`"[^"\\]*"|'[^']*'|[\p{L}\p{N}_/](?:[^\s:#]|:(?=\S)| +(?=[^\s:#]))*`;
-const SIMPLE_ENTRY = new RegExp(`^( *)(${SCALAR}):(?: +(${SCALAR}))?(?: +#.*| *)$`, "u");
-const LONGEST_SIMPLE_LINE = 1000;
-
-/**
- * Reads the usual large dictionary: lines of `key: value`, which may stand one level down under a `key:`.
- * The library takes ten times the time and memory. Undefined for any other YAML.
- */
-function readSimpleEntries(text: string, resolve: Resolver): [string, unknown][] | undefined {
-  const entries: [string, unknown][] = [];
-  const unquote = (scalar: string): string | undefined =>
-    scalar[0] === '"' || scalar[0] === "'" ? scalar.slice(1, -1) : undefined;
-  let parent: [string, unknown] | undefined;
-  let childIndent = "";
-  for (const line of text.replace(/^--- *\n/, "").split("\n")) {
-    if (/^ *(?:#|$)/.test(line)) continue;
-    const [, indent, key, scalar] = (line.length <= LONGEST_SIMPLE_LINE && SIMPLE_ENTRY.exec(line)) || [];
-    if (key === undefined || key.includes("<<")) return undefined;
-    const entry: [string, unknown] = [
-      unquote(key) ?? key,
-      scalar === undefined ? null : (unquote(scalar) ?? resolve(scalar)),
-    ];
-    if (indent) {
-      childIndent ||= indent;
-      if (!parent || indent !== childIndent) return undefined;
-      parent[1] = ((parent[1] ?? new Map()) as Map<string, unknown>).set(...entry);
-    } else {
-      entries.push(entry);
-      parent = scalar === undefined ? entry : undefined;
-    }
-  }
-  return entries;
 }
 
 export function readAnyEntries(text: string, name: string, resolve: Resolver = resolveAsRuby): [string, unknown][] {
