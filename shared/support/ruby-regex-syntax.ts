@@ -1,5 +1,7 @@
 /** oniguruma-to-es reads Oniguruma's syntax. Ruby's differs from it in the ways that this file evens out. */
 
+import { joinWithRubyRepeats, QUANTIFIER } from "./ruby-regex-repeats.ts";
+
 export interface RewriteOptions {
   /** The text will be ASCII, so `\w`, `\d` and `\s` need not be narrowed. */
   readonly ascii: boolean;
@@ -11,18 +13,18 @@ interface Scope {
   readonly extended: boolean;
   /** Ruby's `(?a)`, `(?d)` and `(?u)`. */
   readonly charset: string;
-  /** The place of the group's opening in the output. */
-  readonly start: number;
   /** Opened by a bare `(?i)`, which lasts to the end of the enclosing group, across `|`. */
   readonly implicit?: boolean;
 }
 
-const ESCAPE = String.raw`\\(?:[pPux]\{[^}]*\}|.)`;
-const IN_CLASS = new RegExp(String.raw`\[:\^?[a-z]+:\]|\[\^?\]?|${ESCAPE}|.`, "suy");
-const OUTSIDE_CLASS = new RegExp(
-  String.raw`\(\?#(?:\\.|[^)])*\)|\(\?(?:<(?![=!])[^>]+>|'[^']+'|[imxadu]*(?:-[imx]*)?[:)]|<?[=!]|)|\\[kg](?:<[^>]+>|'[^']+')|\\[1-9]\d*|\[\^?\]?|${ESCAPE}|.`,
-  "suy",
-);
+const ESCAPE = String.raw`\\(?:[pPux]\{[^}]*\}|x[\da-fA-F]{1,2}|u[\da-fA-F]{4}|\d+|c.|.)`;
+const COMMENT = String.raw`\(\?#(?:\\.|[^)])*\)`;
+const GROUP_OPENING = String.raw`\(\?(?:<(?![=!])[^>]+>|'[^']+'|[imxadu]*(?:-[imx]*)?[:)]|<?[=!]|.?)`;
+const REFERENCE = String.raw`\\[kg](?:<[^>]+>|'[^']+')`;
+const CLASS_OPENING = String.raw`\[\^?\]?`;
+const anyToken = (...kinds: string[]): RegExp => new RegExp([...kinds, CLASS_OPENING, ESCAPE, "."].join("|"), "suy");
+const IN_CLASS = anyToken(String.raw`\[:\^?[a-z]+:\]`);
+const OUTSIDE_CLASS = anyToken(COMMENT, GROUP_OPENING, REFERENCE, QUANTIFIER.source);
 const SET = /^(?:\\[wdshpP]|\\[WDSH]|\[:)/;
 const ASCII_SETS: Readonly<Record<string, string>> = { w: "0-9A-Z_a-z", d: "0-9", s: String.raw`\t-\r\x20` };
 const ASCII_WORD = `[${ASCII_SETS.w}]`;
@@ -41,9 +43,10 @@ function rewriteAtom(token: string, charset: string, ascii: boolean): string {
   return set ? `[${letter < "a" ? "^" : ""}${set}]` : token;
 }
 
-function asciiBoundary(token: string): string {
+function asciiBoundary(token: string): string[] {
   const [unlike, like] = token === "\\b" ? ["!", "="] : ["=", "!"];
-  return `(?:(?<=${ASCII_WORD})(?${unlike}${ASCII_WORD})|(?<!${ASCII_WORD})(?${like}${ASCII_WORD}))`;
+  const look = (kind: string): string[] => [`(?${kind}`, ASCII_WORD, ")"];
+  return ["(?:", ...look("<="), ...look(unlike), "|", ...look("<!"), ...look(like), ")"];
 }
 
 class Rewriter {
@@ -54,7 +57,7 @@ class Rewriter {
   readonly #options: RewriteOptions;
   /** The names of all the groups, from an earlier pass. */
   readonly #names: readonly string[];
-  readonly #scopes: Scope[] = [{ extended: false, charset: "d", start: 0 }];
+  readonly #scopes: Scope[] = [{ extended: false, charset: "d" }];
   #at = 0;
 
   constructor(source: string, options: RewriteOptions, names: readonly string[]) {
@@ -79,26 +82,20 @@ class Rewriter {
 
   #token(token: string): void {
     const { extended, charset } = this.#scope;
-    if (token.startsWith("(?#")) return;
+    if (token.startsWith("(?#") || (extended && /^[\t-\r ]$/.test(token))) return;
     if (token === "#" && extended) this.#next(/[^\n]*/y);
     else if (token[0] === "(") this.#open(token);
     else if (token === ")") this.#close();
     else if (token[0] === "[") this.#characterClass(token);
-    else if (/^\\[kg]./.test(token)) this.output.push(this.#reference(token));
+    else if (/^\\[kg]./.test(token)) this.output.push(...this.#reference(token));
     else if (/^\\[1-9]$/.test(token) && this.#names.length > 0) {
       throw new Error(`${token} cannot be used beside named groups. Write \\k<name>.`);
-    } else if (/^\\[bB]$/.test(token) && charset === "a") this.output.push(asciiBoundary(token));
-    else if (/^(?:[$^]|\\[bBAzZ])$/.test(token) && this.#quantified()) this.output.push(`(?:${token})`);
+    } else if (/^\\[bB]$/.test(token) && charset === "a") this.output.push(...asciiBoundary(token));
     else this.output.push(rewriteAtom(token, charset, this.#options.ascii));
   }
 
-  /** Ruby lets a quantifier follow an anchor or a lookaround. */
-  #quantified(): boolean {
-    return /^(?:[?*+]|\{,?\d)/.test(this.#source.slice(this.#at, this.#at + 3));
-  }
-
   #open(token: string): void {
-    const scope = { ...this.#scope, start: this.output.length, implicit: false };
+    const scope = { ...this.#scope, implicit: false };
     const name = /^\(\?[<'](?![=!])(.+).$/s.exec(token)?.[1];
     const [, on, off = "", end] = /^\(\?([a-z]*)(?:-([a-z]*))?([:)])$/.exec(token) ?? [];
     if (name !== undefined) {
@@ -113,7 +110,11 @@ class Rewriter {
       scope.charset = on.match(/[adu]/g)?.at(-1) ?? scope.charset;
       scope.implicit = end === ")";
       this.output.push(`(?${on.replace(/[adu]/g, "")}${off && `-${off}`}:`);
-    } else this.output.push(token);
+    } else if (/^\(\?(?:<?[=!]|[>~])$/.test(token)) this.output.push(token);
+    else
+      throw new Error(
+        `a group cannot start with "${token}".${token === "(?s" ? " Ruby writes (?m) for a dot that matches a newline." : ""}`,
+      );
     this.#scopes.push(scope);
   }
 
@@ -124,14 +125,12 @@ class Rewriter {
   #close(): void {
     this.#closeImplicit();
     if (this.#scopes.length === 1) throw new Error('a ")" closes nothing. Write \\) for the character itself.');
-    const { start } = this.#scopes.pop() as Scope;
-    const wrap = /^\(\?<?[=!]$/.test(this.output[start] as string) && this.#quantified();
-    if (wrap) this.output[start] = `(?:${this.output[start]}`;
-    this.output.push(wrap ? "))" : ")");
+    this.#scopes.pop();
+    this.output.push(")");
   }
 
   #characterClass(opening: string): void {
-    this.output.push(opening);
+    let text = opening;
     for (let depth = 1, previous = ""; depth > 0; ) {
       const token = this.#next(IN_CLASS);
       if (token === "") throw new Error('a "[" is not closed. Write \\[ for the character itself.');
@@ -139,24 +138,35 @@ class Rewriter {
       else if (token[0] === "[" && !token.startsWith("[:")) depth++;
       // A hyphen beside a set, as in [\w-.], is itself.
       const literal = token === "-" && (SET.test(previous) || SET.test(this.#source.slice(this.#at, this.#at + 2)));
-      this.output.push(literal ? "\\-" : rewriteAtom(token, this.#scope.charset, this.#options.ascii));
+      text += literal ? "\\-" : rewriteAtom(token, this.#scope.charset, this.#options.ascii);
       previous = token;
     }
+    this.output.push(text);
   }
 
-  #reference(token: string): string {
+  #reference(token: string): string[] {
     const name = token.slice(3, -1);
     const known = token[1] === "k" ? this.groups : this.#names;
     const numbers = known.flatMap((group, index) => (group === name ? [index + 1] : []));
-    if (!this.#options.numbered || numbers.length === 0) return token;
-    const references = numbers.reverse().map((number) => `\\${token[1]}<${number}>`);
-    return `(?:${references.join("|")})`;
+    if (!this.#options.numbered || numbers.length === 0) return [token];
+    const choices = numbers.reverse().flatMap((number) => ["|", `\\${token[1]}<${number}>`]);
+    return ["(?:", ...choices.slice(1), ")"];
   }
 }
 
-/** Rewrites a Ruby pattern for Oniguruma. `names` are those of its groups, in order; empty if none has one. */
-export function rewriteRubySyntax(pattern: string, options: RewriteOptions): { source: string; names: string[] } {
+export interface Rewritten {
+  readonly source: string;
+  /** The names of the pattern's groups, in order; empty if none has one. */
+  readonly names: readonly string[];
+  /** For each group of `source`, which of the pattern's groups it is, from 0. */
+  readonly groups: readonly number[];
+}
+
+export function rewriteRubySyntax(pattern: string, options: RewriteOptions): Rewritten {
   const firstPass = new Rewriter(pattern, options, []);
   const names = firstPass.groups.filter((name) => name !== "");
-  return { source: (names.length > 0 ? new Rewriter(pattern, options, names) : firstPass).output.join(""), names };
+  const { output } = names.length > 0 ? new Rewriter(pattern, options, names) : firstPass;
+  // Copies of groups would change the numbers that references use.
+  const { source, groups } = joinWithRubyRepeats(output, options.numbered && !/\\[1-9kg]/.test(pattern));
+  return { source, names, groups };
 }

@@ -1,7 +1,7 @@
 import type { ToRegExpOptions } from "oniguruma-to-es";
 import { LogflumeError, messageOf } from "./errors.ts";
 import { requirePackage } from "./require.ts";
-import { rewriteRubySyntax } from "./ruby-regex-syntax.ts";
+import { type Rewritten, rewriteRubySyntax } from "./ruby-regex-syntax.ts";
 
 const oniguruma = (): typeof import("oniguruma-to-es") => requirePackage("oniguruma-to-es");
 
@@ -24,20 +24,23 @@ function visibleGroups(count: number, hidden: readonly number[] = []): number[] 
   return places;
 }
 
+/** Makes the first of the groups that share a key give the text of the last of them that matched. */
+function merging(translation: Translation, keys: readonly unknown[]): Translation {
+  const places = visibleGroups(keys.length, translation.options?.hiddenCaptures);
+  const transfers = [...Map.groupBy(places, (_, index) => keys[index]).values()]
+    .filter((same) => same.length > 1)
+    .map(([first = 0, ...others]): [number, number[]] => [first, others]);
+  if (transfers.length === 0) return translation;
+  const options = { ...translation.options, transfers: [...transfers, ...(translation.options?.transfers ?? [])] };
+  return { ...translation, options };
+}
+
 /** Compiles a pattern in Ruby's dialect. Throws a `config` error that names the pattern and the cause. */
-export function rubyRegex(pattern: string, options: { global?: boolean } = {}): RegExp {
+export function rubyRegex(pattern: string, { global = false }: { global?: boolean } = {}): RegExp {
   try {
     const { source, names } = rewriteRubySyntax(pattern, { ascii: false, numbered: false });
-    const translated = translate(source, { global: options.global ?? false });
-    // A name that stands twice gives whichever of its groups matched.
-    const places = visibleGroups(names.length, translated.options?.hiddenCaptures);
-    const repeats = [...new Set(names)]
-      .map((name) => places.filter((_, index) => names[index] === name))
-      .flatMap(([first = 0, ...others]): [number, number[]][] => (others.length > 0 ? [[first, others]] : []));
-    const emulation = repeats.length > 0 ? { transfers: repeats, ...translated.options } : translated.options;
-    return emulation
-      ? new (oniguruma().EmulatedRegExp)(translated.pattern, translated.flags, emulation)
-      : new RegExp(translated.pattern, translated.flags);
+    const { pattern: translated, flags, options } = merging(translate(source, { global }), names);
+    return options ? new (oniguruma().EmulatedRegExp)(translated, flags, options) : new RegExp(translated, flags);
   } catch (error) {
     throw invalid(`/${pattern}/`, error);
   }
@@ -65,11 +68,15 @@ export interface RubyPatternOptions {
   readonly shown?: string;
 }
 
-function expressionOf({ pattern, flags, options }: Translation, groups: number): RubyExpression {
-  if (options?.transfers?.length || options?.strategy) {
-    return { regex: new (oniguruma().EmulatedRegExp)(pattern, flags, options), places: visibleGroups(groups) };
-  }
-  return { regex: new RegExp(pattern, flags), places: visibleGroups(groups, options?.hiddenCaptures) };
+function expressionOf(translation: Translation, { names, groups }: Rewritten): RubyExpression {
+  const { pattern, flags, options } = merging(translation, groups);
+  // The subclass is slow, and not needed just to hide groups.
+  const emulated = Boolean(options?.transfers?.length || options?.strategy);
+  const places = visibleGroups(groups.length, emulated ? [] : options?.hiddenCaptures);
+  return {
+    regex: emulated ? new (oniguruma().EmulatedRegExp)(pattern, flags, options) : new RegExp(pattern, flags),
+    places: names.map((_, group) => places[groups.indexOf(group)] as number),
+  };
 }
 
 /** On one line of ASCII, JavaScript's own `^`, `$` and `\b` mean what Ruby's do, and its Unicode mode is not needed. */
@@ -91,16 +98,17 @@ const NOT_PLAIN = /[\n\x80-\uffff]/;
 export function rubyPattern(pattern: string, { dotAll, positions, shown }: RubyPatternOptions = {}): RubyPattern {
   try {
     const options = { flags: dotAll ? "m" : "", global: positions ?? false, hasIndices: positions ?? false };
-    const { source, names } = rewriteRubySyntax(pattern, { ascii: true, numbered: true });
-    const plain = expressionOf(translateForPlainText(source, options), names.length);
-    const translation = translate(rewriteRubySyntax(pattern, { ascii: false, numbered: true }).source, options);
+    const ascii = rewriteRubySyntax(pattern, { ascii: true, numbered: true });
+    const plain = expressionOf(translateForPlainText(ascii.source, options), ascii);
+    const unicode = rewriteRubySyntax(pattern, { ascii: false, numbered: true });
+    const translation = translate(unicode.source, options);
     // V8 takes long to build Unicode classes, so this one waits for a text that needs it.
     let general: RubyExpression | undefined;
     return {
-      names,
+      names: ascii.names,
       expressionFor(text) {
         if (!NOT_PLAIN.test(text)) return plain;
-        general ??= expressionOf(translation, names.length);
+        general ??= expressionOf(translation, unicode);
         return general;
       },
     };

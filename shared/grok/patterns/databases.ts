@@ -4,7 +4,7 @@ function redis({ ecs, field }: Naming): PatternSet {
   const client = `${field("IP", "client", "[client][ip]")}:${field(ecs ? "POSINT" : "NUMBER", "port", "[client][port]:int")}`;
   return {
     REDISTIMESTAMP: "%{MONTHDAY} %{MONTH} %{TIME}",
-    REDISLOG: re`\[${field("POSINT", "pid", "[process][pid]:int")}\] %{REDISTIMESTAMP:timestamp} \* `,
+    REDISLOG: re`\[${field("POSINT", "pid", "[process][pid]:int")}\] %{REDISTIMESTAMP:timestamp} \*${ecs ? "" : " "}`,
     // What the MONITOR command prints.
     REDISMONLOG: [
       "%{NUMBER:timestamp}",

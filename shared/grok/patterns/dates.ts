@@ -30,7 +30,7 @@ const references = (names: string, separator: string): string =>
 export const datePatterns = (): PatternSet => ({
   YEAR: re`\d\d(?:\d\d)?`,
   MONTH: re`\b${anyOf(...MONTHS)}\b`,
-  MONTHNUM: "1[0-2]|0?[1-9]",
+  MONTHNUM: "[1-9]|%{MONTHNUM2}",
   MONTHNUM2: "1[0-2]|0[1-9]",
   MONTHDAY: re`3[01]|[12]\d|0?[1-9]`,
   DAY: anyOf(...DAYS.flatMap((day) => [day, day.slice(0, 3)])),

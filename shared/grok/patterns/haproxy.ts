@@ -35,10 +35,11 @@ function timer(ecs: boolean, capture: string): string {
   return ecs ? anyOf("-1", capture) : capture;
 }
 
+/** The request's closing quote is lost when syslog cuts a long line. */
 function requestPatterns({ ecs }: Naming): [request: string, patterns: PatternSet] {
   if (!ecs) {
     const url = `(?:%{URIPROTO:http_proto}://)?${userInfo("%{USER:http_user}")}%{URIHOST:http_host}?%{URIPATHPARAM:http_request}?`;
-    return [`(?:<BADREQ>|%{WORD:http_verb} ${url}(?: HTTP/%{NUMBER:http_version})?)?`, {}];
+    return [`"(?:<BADREQ>|%{WORD:http_verb} ${url}(?: HTTP/%{NUMBER:http_version})?)?"?`, {}];
   }
   const patterns = {
     HAPROXYURI: [
@@ -49,7 +50,7 @@ function requestPatterns({ ecs }: Naming): [request: string, patterns: PatternSe
     HAPROXYHTTPREQUESTLINE:
       "<BADREQ>|%{WORD:[http][request][method]} %{HAPROXYURI:[url][original]}(?: HTTP/%{NUMBER:[http][version]})?",
   };
-  return ["%{HAPROXYHTTPREQUESTLINE}", patterns];
+  return ['(?:"%{HAPROXYHTTPREQUESTLINE}"?)?', patterns];
 }
 
 export function haproxyPatterns(naming: Naming): PatternSet {
@@ -92,8 +93,7 @@ export function haproxyPatterns(naming: Naming): PatternSet {
         ecsOrDash("DATA", `captured_${side}_cookie`, own("http", side, "captured_cookie")),
       ),
       end,
-      // The closing quote is lost when syslog cuts a long line.
-      re`(?:\{%{HAPROXYCAPTUREDREQUESTHEADERS}\} ?)?(?:\{%{HAPROXYCAPTUREDRESPONSEHEADERS}\} ?)?"${request}"?`,
+      re`(?:\{%{HAPROXYCAPTUREDREQUESTHEADERS}\} ?)?(?:\{%{HAPROXYCAPTUREDRESPONSEHEADERS}\} ?)?${request}`,
     ].join(" "),
     HAPROXYHTTP: `${syslog} %{HAPROXYHTTPBASE}`,
     HAPROXYTCP: [syslog, start, `${waits}/${total}`, bytes, end].join(" "),

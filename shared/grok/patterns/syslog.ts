@@ -1,7 +1,7 @@
 import { anyOf, type Naming, type PatternSet, re } from "./naming.ts";
 
 /** The lines of RFC 3164, as syslog daemons write them to files. */
-function bsdSyslog({ field }: Naming): PatternSet {
+function bsdSyslog({ ecs, field }: Naming): PatternSet {
   const host = field("SYSLOGHOST", "logsource", "[host][hostname]");
   const anyTime = anyOf("%{SYSLOGTIMESTAMP:timestamp}", field("TIMESTAMP_ISO8601", "timestamp8601", "timestamp"));
   const facility = field("NONNEGINT", "facility", "[log][syslog][facility][code]:int");
@@ -14,7 +14,7 @@ function bsdSyslog({ field }: Naming): PatternSet {
     SYSLOGHOST: "%{IPORHOST}",
     SYSLOGFACILITY: `<${facility}.${field("NONNEGINT", "priority", "[log][syslog][priority]:int")}>`,
     SYSLOGBASE: `%{SYSLOGTIMESTAMP:timestamp}(?: %{SYSLOGFACILITY})? ${host} %{SYSLOGPROG}:`,
-    SYSLOGBASE2: `${anyTime}(?: %{SYSLOGFACILITY})? ${host}(?: %{SYSLOGPROG}:)?`,
+    SYSLOGBASE2: `${anyTime}(?: %{SYSLOGFACILITY})?(?: ${host})${ecs ? "?" : ""}(?: %{SYSLOGPROG}:)?`,
     SYSLOGLINE: "%{SYSLOGBASE2} %{GREEDYDATA:message}",
     SYSLOGPAMSESSION: [
       re`%{SYSLOGBASE} (?=%{GREEDYDATA:message})${pam("WORD", "module", "module")}\(${pam("DATA", "caller", "origin")}\):`,
