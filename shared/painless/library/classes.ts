@@ -1,6 +1,8 @@
 import { memoize } from "../../support/lazy.ts";
 import { Boxed, classNameOf, type Def } from "../runtime/values.ts";
+import { BIG_NUMBER_CLASSES } from "./big-numbers.ts";
 import { CHARACTER_CLASSES } from "./character.ts";
+import { CIDR_CLASS } from "./cidr.ts";
 import { COLLECTION_CLASSES } from "./collections.ts";
 import { COLLECTOR_CLASSES } from "./collectors.ts";
 import type { JavaClass, Member } from "./define.ts";
@@ -14,6 +16,7 @@ import { OBJECT_CLASSES } from "./objects.ts";
 import { STREAM_CLASSES } from "./stream.ts";
 import { STRING_CLASSES } from "./string.ts";
 import { TEXT_TOOL_CLASSES } from "./text-tools.ts";
+import { TIME_CLASSES } from "./time/index.ts";
 import { UTILITY_CLASSES } from "./utilities.ts";
 
 /** All that a script can reach. */
@@ -32,6 +35,9 @@ export const CLASSES: readonly JavaClass[] = [
   UTILITY_CLASSES,
   STREAM_CLASSES,
   COLLECTOR_CLASSES,
+  TIME_CLASSES,
+  BIG_NUMBER_CLASSES,
+  [CIDR_CLASS],
 ].flat();
 
 const BY_NAME = new Map(

@@ -102,6 +102,7 @@ export const COLLECTION_CLASSES: JavaClass[] = [
   },
   {
     name: "Collection",
+    aliases: ["AbstractCollection"],
     parents: ["Iterable"],
     methods: methods(asCollection, {
       "int size()": (items) => items.size(),
@@ -121,7 +122,7 @@ export const COLLECTION_CLASSES: JavaClass[] = [
   },
   {
     name: "List",
-    aliases: ["Deque", "Queue"],
+    aliases: ["AbstractList", "Deque", "Queue"],
     parents: ["Collection"],
     statics: statics({ "List copyOf(Collection)": (items) => items.items() }),
     methods: methods(itself<Def[]>, {
@@ -170,6 +171,7 @@ export const COLLECTION_CLASSES: JavaClass[] = [
   },
   {
     name: "Set",
+    aliases: ["AbstractSet"],
     parents: ["Collection"],
     methods: methods(asCollection, { "boolean remove(def)": (items, item) => items.remove(item) }),
   },

@@ -44,6 +44,7 @@ function mapClass(order: MapOrder, parent: string): JavaClass {
 export const MAP_CLASSES: JavaClass[] = [
   {
     name: "Map",
+    aliases: ["AbstractMap"],
     methods: methods(asMap, {
       "int size()": (map) => map.size(),
       "boolean isEmpty()": (map) => map.size() === 0,
