@@ -15,11 +15,11 @@ export function itemCutter(head: Buffer, tail: Buffer, limit: number): Cutter {
   /** The next object that starts as records do here, or the next envelope. -1 if there is none yet. */
   function nextRecord(text: Buffer, from: number, { lead, within }: FramingState, ownKey?: string): number {
     for (let at = text.indexOf(OPEN_OBJECT, from); at >= 0; at = text.indexOf(OPEN_OBJECT, at + 1)) {
+      if (within === "envelope" && text[at - 1] === LINE_FEED && scan.match(text, at, head) >= 0) return at;
       const before = text[scan.trimSpace(text, 0, at) - 1];
       const key = before === COLON || before === OPEN_LIST ? undefined : scan.firstKey(text, at);
       if (key === undefined) continue;
       if (key === lead || key === ownKey || key === USUAL_LEAD || (lead ?? ownKey) === undefined) return at;
-      if (within === "envelope" && scan.match(text, at, head) >= 0) return at;
     }
     return -1;
   }

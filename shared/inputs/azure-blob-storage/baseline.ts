@@ -85,7 +85,7 @@ async function presentSizes(source: Source): Promise<Offsets> {
   const offsets = new Map<string, number>();
   for await (const blobs of listLive(source, {})) for (const { name, size } of blobs) offsets.set(keyOf(name), size);
   let pages = 0;
-  for await (const { blobs, next } of source.container.pages(source.prefix)) {
+  for await (const { blobs, next } of source.container.pages(source.prefix, source.pageSize)) {
     for (const { name, size } of blobs) if (!offsets.has(keyOf(name))) offsets.set(keyOf(name), size);
     if (++pages === FRESH_PAGES && next !== undefined) return { offsets, skipsOlder: true };
   }

@@ -1,6 +1,6 @@
 import type { TokenCredential } from "@azure/core-auth";
 import { BlobServiceClient, type ContainerClient, StorageSharedKeyCredential } from "@azure/storage-blob";
-import { messageOf } from "../../support/errors.ts";
+import { LogflumeError, messageOf } from "../../support/errors.ts";
 import { Secret } from "../../support/secret.ts";
 import type { Context, Settings } from "./settings.ts";
 
@@ -55,7 +55,13 @@ function serviceOf(settings: Settings, context: Context): BlobServiceClient {
     return new BlobServiceClient(url, key, OPTIONS);
   }
   const identity: TokenCredential = {
-    getToken: async (scopes, options) => (await context.credential()).getToken(scopes, options),
+    getToken: (scopes, options) =>
+      context
+        .credential()
+        .then((credential) => credential.getToken(scopes, options))
+        .catch((error: unknown) => {
+          throw new LogflumeError("unauthorized", `the Azure identity gave no token: ${messageOf(error)}`);
+        }),
   };
   return new BlobServiceClient(url, identity, OPTIONS);
 }

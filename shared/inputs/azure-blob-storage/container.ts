@@ -30,7 +30,8 @@ type ListedPage = {
   date?: Date;
 };
 
-export const PAGE_SIZE = 5000;
+/** The most that the service gives. */
+const PAGE_SIZE = 5000;
 
 /** Listings give ETags without quotes, and other calls with them. */
 const bare = (etag: string | undefined): string => etag?.replaceAll('"', "") ?? "";

@@ -44,9 +44,9 @@ async function openSource(settings: Settings, context: Context, sizes: Sizes): P
 export async function createBlobInput(
   settings: Settings,
   context: Context,
-  sizes: Sizes = SIZES,
+  sizes: Partial<Sizes> = {},
 ): Promise<SlicedInput<Cursor, Slice, Result>> {
-  const source = await openSource(settings, context, sizes);
+  const source = await openSource(settings, context, { ...SIZES, ...sizes });
   const { container, prefix, log } = source;
   const layout: Layout = {};
   const registry = (): Promise<Map<string, number>> => loadRegistry(container, settings, context);
@@ -69,7 +69,7 @@ export async function createBlobInput(
 
   async function backlog(cursors: CursorStore, from?: string): Promise<{ units: string[]; next: string | undefined }> {
     const [startedMs, comparer] = [Date.now(), await comparerOf(cursors)];
-    const { blobs, next } = await container.list(prefix, from);
+    const { blobs, next } = await container.list(prefix, from, { size: source.pageSize });
     const units = (await comparer.unreadOfPage(blobs, true)).map(({ blob }) => blob.name);
     logTime("listed a page of blobs", startedMs, { blobs: blobs.length, unread: units.length });
     return { units, next };

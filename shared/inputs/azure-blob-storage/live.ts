@@ -2,8 +2,7 @@ import type { BlobInfo } from "./container.ts";
 import type { Source } from "./source.ts";
 
 const HOUR_MS = 3_600_000;
-/** Up to this many blobs, one flat listing is cheaper than a listing for each resource. */
-const SMALL_CONTAINER = 1000;
+const FOLDER_PAGE = 1000;
 const LAYOUT_LIFETIME_MS = 600_000;
 const PARALLEL_LISTINGS = 16;
 /** How many folders are searched for dates: many under Azure's resource paths, which are sure to have them. */
@@ -31,7 +30,7 @@ function hourFolder({ folder, labelled }: Root, ms: number): string {
 async function subfolders({ container }: Source, folder: string): Promise<string[]> {
   const folders: string[] = [];
   for (let from: string | undefined; ; ) {
-    const page = await container.list(folder, from, { byFolder: true, size: SMALL_CONTAINER });
+    const page = await container.list(folder, from, { byFolder: true, size: FOLDER_PAGE });
     folders.push(...page.folders);
     // A folder that is full of blobs is no dated tree, and would take long to list.
     if (page.next === undefined || page.blobs.length > page.folders.length) return folders;
@@ -71,7 +70,7 @@ async function* listHours({ container }: Source, roots: readonly Root[], nowMs: 
 export async function* listLive(source: Source, layout: Layout): AsyncGenerator<BlobInfo[]> {
   const nowMs = Date.now();
   if (layout.roots && nowMs < (layout.expiresMs ?? 0)) return yield* listHours(source, layout.roots, nowMs);
-  const page = await source.container.list(source.prefix, undefined, { size: SMALL_CONTAINER });
+  const page = await source.container.list(source.prefix, undefined, { size: source.smallContainer });
   if (page.next === undefined) return yield page.blobs.filter((blob) => isLive(blob, nowMs));
   const roots: Root[] = [];
   for await (const found of findRoots(source)) {
