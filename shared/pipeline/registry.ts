@@ -29,6 +29,7 @@ const BUILT_IN: { [Kind in PluginKind]: Loaders<Kind> } = {
     date: () => import("../filters/date/index.ts"),
     dissect: () => import("../filters/dissect/index.ts"),
     drop: () => import("../filters/drop.ts"),
+    elastic_integration: () => import("../filters/elastic-integration/index.ts"),
     fingerprint: () => import("../filters/fingerprint/index.ts"),
     geoip: () => import("../filters/geoip/index.ts"),
     grok: () => import("../filters/grok/index.ts"),
