@@ -4,6 +4,7 @@ import { cloneValue, type Json } from "../event/value.ts";
 import { type Delivery, filterBatch } from "./deliver.ts";
 import type { AggregatingFilter } from "./filter.ts";
 import type { CompiledFilter, Pipeline } from "./pipeline.ts";
+import type { Run } from "./run-filters.ts";
 
 export interface Aggregator {
   readonly filter: CompiledFilter<AggregatingFilter>;
@@ -22,6 +23,13 @@ export function aggregatorsOf(pipeline: Pipeline): Aggregator[] {
       ? [{ filter: step.action as Aggregator["filter"], next: step.next }]
       : [],
   );
+}
+
+/** Takes what the filter has summed in this run so far. */
+export function takePartials({ partials }: Run, { filter }: Aggregator): Json[] {
+  const partial = partials.get(filter.id);
+  partials.delete(filter.id);
+  return partial === undefined ? [] : [partial];
 }
 
 /** Merges partial sums and delivers the filter's events through the later filters. Returns the sums to keep. */

@@ -1,7 +1,7 @@
 import type { Json } from "../event/value.ts";
 import type { Host } from "../pipeline/compilation.ts";
 import { type Delivery, deliverAll } from "../pipeline/deliver.ts";
-import { type Aggregator, aggregatorsOf, flush, newSums } from "../pipeline/flush.ts";
+import { type Aggregator, aggregatorsOf, flush, newSums, takePartials } from "../pipeline/flush.ts";
 import type { Pipeline } from "../pipeline/pipeline.ts";
 import { newRun } from "../pipeline/run-filters.ts";
 import { type Persist, tryOnce } from "../pipeline/run-outputs.ts";
@@ -35,34 +35,39 @@ function untilStopped({ log, signal }: Host): Persist {
   };
 }
 
-/** Flushes one aggregating filter at its interval until `inputsEnded` aborts, and once more then. */
+/** Flushes one aggregating filter: with stored sums if some input resumes, and else from memory. */
+function flusherOf(aggregator: Aggregator, delivery: StreamDelivery, app: App | undefined): () => Promise<void> {
+  // Kept through a flush that fails.
+  const extra: Json[] = [];
+  let sums = newSums();
+  return async () => {
+    extra.push(...takePartials(delivery.run, aggregator));
+    if (app) await (await import("./stored-sums.ts")).flushStored(app, delivery, aggregator, { extra });
+    else sums = await flush(delivery, aggregator, sums, extra);
+    extra.length = 0;
+  };
+}
+
+/** Flushes each aggregating filter at its interval until `inputsEnded` aborts, and then once more, in order. */
 async function keepFlushing(
-  aggregator: Aggregator,
   delivery: StreamDelivery,
   app: App | undefined,
   inputsEnded: AbortSignal,
   { log }: Host,
 ): Promise<void> {
-  const { id, instance, flushesPeriodically } = aggregator.filter;
-  const { partials } = delivery.run;
-  const waiting: Json[] = [];
-  let sums = newSums();
-  const flushNow = async (): Promise<void> => {
-    if (partials.has(id)) waiting.push(partials.get(id) ?? null);
-    partials.delete(id);
-    if (app) {
-      const { flushStored } = await import("./stored-sums.ts");
-      while (await flushStored(app, delivery.pipeline, aggregator, { extra: waiting })) waiting.length = 0;
-    } else {
-      sums = await flush(delivery, aggregator, sums, waiting);
-    }
-    waiting.length = 0;
-  };
-  while (await pause(instance.flushSeconds * 1000, inputsEnded)) {
-    if (flushesPeriodically)
-      await flushNow().catch((error: unknown) => log.error("a flush failed", { plugin: id, error: messageOf(error) }));
-  }
-  await flushNow();
+  const flushers = aggregatorsOf(delivery.pipeline).map((aggregator) => ({
+    ...aggregator,
+    flushNow: flusherOf(aggregator, delivery, app),
+  }));
+  await Promise.all(
+    flushers.map(async ({ filter, flushNow }) => {
+      const report = (error: unknown): void =>
+        log.error("a flush failed", { plugin: filter.id, error: messageOf(error) });
+      while (await pause(filter.instance.flushSeconds * 1000, inputsEnded))
+        if (filter.flushesPeriodically) await flushNow().catch(report);
+    }),
+  );
+  for (const { flushNow } of flushers) await flushNow();
 }
 
 /** Runs a pipeline in this process until its inputs end or the host's signal aborts. Returns whether all was delivered. */
@@ -85,9 +90,7 @@ export async function runPipeline(pipeline: Pipeline, host: Host, options: RunOp
     );
 
   const inputsEnded = new AbortController();
-  const flushing = aggregatorsOf(pipeline).map((aggregator) =>
-    succeeded(keepFlushing(aggregator, delivery, app, inputsEnded.signal, host)),
-  );
+  const flushing = succeeded(keepFlushing(delivery, app, inputsEnded.signal, host));
   const streams = pipeline.inputs.map(async ({ instance, ...input }) => {
     if (instance.kind !== "stream") return;
     await pipeline.started(instance);
@@ -96,7 +99,7 @@ export async function runPipeline(pipeline: Pipeline, host: Host, options: RunOp
   const feeds = app ? [import("./run-feeds.ts").then(({ runFeeds }) => runFeeds(app, options))] : [];
   const results = await Promise.all([...streams, ...feeds].map(succeeded));
   inputsEnded.abort();
-  results.push(...(await Promise.all(flushing)));
+  results.push(await flushing);
   const { deadLetters } = delivery.run.tally;
   if (deadLetters > 0)
     host.log.warn("there are new dead letters; `logflume dead-letters list` shows them", { deadLetters });

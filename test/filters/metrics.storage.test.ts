@@ -4,6 +4,7 @@ import { aggregatorsOf } from "../../shared/pipeline/flush.ts";
 import { defineInput } from "../../shared/pipeline/plugin.ts";
 import { createActivities } from "../../shared/workflow/activities.ts";
 import { jobOf } from "../../shared/workflow/app.ts";
+import { newDelivery } from "../../shared/workflow/slices.ts";
 import { flushStored } from "../../shared/workflow/stored-sums.ts";
 import { statefulPipeline } from "../support/storage.ts";
 
@@ -46,7 +47,7 @@ async function setUp(stages, options = {}) {
   const env = { LOGFLUME_STAGES: stages };
   const test = await statefulPipeline(CONFIG, { plugins: [pagesInput(pages)], env, ...options });
   const figures = () => test.collected.filter(({ fields }) => fields.took);
-  const flush = () => flushStored(test.app, test.pipeline, aggregatorsOf(test.pipeline)[0]);
+  const flush = () => flushStored(test.app, newDelivery(test.app, test), aggregatorsOf(test.pipeline)[0]);
   return { ...test, pages, figures, flush, summaries: () => figures().map(({ fields }) => fields.summary) };
 }
 
