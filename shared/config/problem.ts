@@ -1,5 +1,5 @@
 import { LogflumeError } from "../support/errors.ts";
-import { CREDENTIAL_PATTERNS } from "../support/secret.ts";
+import { CREDENTIAL_PATTERNS, redact } from "../support/secret.ts";
 import type { Place } from "./syntax.ts";
 
 export interface Problem {
@@ -10,7 +10,7 @@ export interface Problem {
 
 /** A setting or header whose name suggests a credential, then its value, which may lack its closing quote. */
 const SECRET_SETTING =
-  /((?:pass(?:word|phrase)?|secret|token|key|cloud_auth|authorization|connection_string)\w*["']?\s*(?:=>|=|:)?\s*)("(?:\\"|[^"])*"?|'(?:\\'|[^'])*'?|(?<=[=>:]\s*)[^\s{}[\]>]+)/gi;
+  /((?:pass(?:word|phrase)?|secret|token|key|cloud_auth|authorization|connection_string)\w*["']?\s*(?:=>|=|:|,)?\s*)("(?:\\"|[^"])*"?|'(?:\\'|[^'])*'?|(?<=[=>:]\s*)[^\s{}[\]>]+)/gi;
 const EXCERPT_WIDTH = 160;
 
 /** Stars out credentials without moving any column. */
@@ -41,7 +41,7 @@ export function formatProblem({ severity, place, message }: Problem): string {
     .slice(from, from + EXCERPT_WIDTH)
     .replace(/\p{Cc}/gu, " ");
   const gutter = " ".repeat(String(line).length);
-  return `${describePlace(place)}: ${severity}: ${message}\n  ${line} | ${excerpt}\n  ${gutter} | ${" ".repeat(column - 1 - from)}^`;
+  return `${describePlace(place)}: ${severity}: ${redact(message)}\n  ${line} | ${excerpt}\n  ${gutter} | ${" ".repeat(column - 1 - from)}^`;
 }
 
 /** A refused pipeline, with all that is wrong with it. */

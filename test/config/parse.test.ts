@@ -71,6 +71,7 @@ describe("a mistake is shown where it is", () => {
   test.each([
     'output { e { password => "hunter2 x" , } }',
     "output { e { password => 'hunter2",
+    'filter { z { sockopt => ["ZMQ::PLAIN_PASSWORD", "hunter2",] } }',
     'output { e { api_key = "hunter2" } }',
     'output { e { hosts => ["https://me:hunter2@host" x] } }',
     'input { b { connection_string => "AccountName=a;AccountKey=hunter2" ] } }',

@@ -103,7 +103,7 @@ test("names are bounded within a slice and across slices", async () => {
   expect(flush(5, named(0, 1001)).tags).toEqual(["_metricsoverflow"]);
 });
 
-test("merged sketches are within 1% of the exact percentiles, and keep the moments", () => {
+test("merged sketches are within 1% of the exact percentiles, and keep the moments", async () => {
   const value = fc.oneof(fc.nat(1000), fc.double({ min: 1e-9, max: 1e18, noNaN: true }));
   const slices = fc.array(fc.array(value, { minLength: 2, maxLength: 200, size: "max" }), {
     minLength: 1,
@@ -127,7 +127,7 @@ test("merged sketches are within 1% of the exact percentiles, and keep the momen
     expect(Math.abs(standardDeviation(sketch) - deviation)).toBeLessThanOrEqual(mean * 1e-9);
     expect([sketch.count, sketch.min, sketch.max]).toEqual([all.length, all[0], all.at(-1)]);
   };
-  fc.assert(fc.property(slices, fc.integer({ min: 0, max: 100 }), check), { seed: 3, numRuns: 200 });
+  await fc.assert(fc.property(slices, fc.integer({ min: 0, max: 100 }), check), { seed: 3, numRuns: 200 });
 });
 
 test("refuses other rates", async () => {

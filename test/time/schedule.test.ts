@@ -56,7 +56,7 @@ test.each([
   );
 });
 
-test("the next run is the first later minute at which the zone's clock matches", () => {
+test("the next run is the first later minute at which the zone's clock matches", async () => {
   const zones = fc.constantFrom("Europe/Berlin", "America/Santiago", "Australia/Lord_Howe", "Pacific/Kiritimati");
   const changes = fc.constantFrom(
     ...["03-30", "04-05", "09-07", "10-04", "10-26"].map((day) => ms(`2025-${day}T00:00`)),
@@ -68,7 +68,7 @@ test("the next run is the first later minute at which the zone's clock matches",
     while (Number(minuteOf.format(expected)) % step !== 0) expected += 60_000;
     expect(parseCron(`*/${step} * * * * ${timeZone}`).nextAfter(from)).toBe(expected);
   };
-  fc.assert(
+  await fc.assert(
     fc.property(zones, changes, fc.integer({ min: 0, max: 86_400_000 }), fc.integer({ min: 1, max: 30 }), check),
     {
       seed: 5,

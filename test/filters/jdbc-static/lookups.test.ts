@@ -103,9 +103,9 @@ test.each([
   expect(await lookUp(query, { v })).toEqual(rows);
 });
 
-test("strings in a query are left alone", () => {
+test("strings in a query are left alone", async () => {
   const pieces = fc.array(fc.constantFrom("''", ":a", "?", ";", '"', "--", "/*", "\n", " fetch first 2 rows only "));
-  fc.assert(
+  await fc.assert(
     fc.property(pieces, (parts) => {
       const literal = `'${parts.join("")}'`;
       expect(translateQuery(`SELECT ${literal}, :b`)).toMatchObject({ sql: `SELECT ${literal}, ?`, markers: [":b"] });

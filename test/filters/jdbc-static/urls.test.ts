@@ -63,8 +63,8 @@ test.each([
   );
 });
 
-test("any password can be written in a URL, and becomes a secret", () => {
-  fc.assert(
+test("any password can be written in a URL, and becomes a secret", async () => {
+  await fc.assert(
     fc.property(fc.string({ minLength: 1 }), (text) => {
       const password = `Zq7${text}Zq7`;
       for (const url of [

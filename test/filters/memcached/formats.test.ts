@@ -52,21 +52,21 @@ test.each([
   expect(() => marshalLoad(marshal(text))).toThrow(cause);
 });
 
-test("any value survives Marshal", () => {
+test("any value survives Marshal", async () => {
   const values = fc.tuple(
     fc.json().map(parseJson),
     fc.bigInt().map(integer),
     fc.integer(),
     fc.constant(parseJson('{"__proto__":2.0}')),
   );
-  fc.assert(
+  await fc.assert(
     fc.property(values, (value) => stringifyJson(marshalLoad(marshalDump(value))) === stringifyJson(value)),
     { seed: 6 },
   );
 });
 
-test("stored keys fit, and long ones stay distinct", () => {
-  fc.assert(
+test("stored keys fit, and long ones stay distinct", async () => {
+  await fc.assert(
     fc.property(fc.string({ unit: "grapheme", minLength: 60, maxLength: 300, size: "max" }), (key) => {
       expect(Buffer.byteLength(storedKey(key, "ns"))).toBeLessThanOrEqual(250);
       expect(storedKey(`${key}a`, "ns")).not.toBe(storedKey(`${key}b`, "ns"));
