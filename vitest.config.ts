@@ -1,6 +1,7 @@
 import { defineConfig } from "vitest/config";
 
-const common = { testTimeout: 120_000, hookTimeout: 180_000 };
+// The built app must be loaded by Node itself, as the Functions worker loads it.
+const common = { testTimeout: 120_000, hookTimeout: 180_000, server: { deps: { external: [/\/dist\//] } } };
 
 // A test's name says what it needs, so that running one file starts no server that it does not use.
 export default defineConfig({

@@ -1,5 +1,6 @@
 import { app as azure } from "@azure/functions";
-import { type ModelBindingData, ResourceFactoryResolver } from "@azure/functions-extensions-base";
+import type { ModelBindingData } from "@azure/functions-extensions-base";
+import { requirePackage } from "../shared/support/require.ts";
 import type { App } from "../shared/workflow/app.ts";
 import { blobFunctionName, TRIGGER_CONNECTION, watchedContainers } from "../shared/workflow/function-names.ts";
 import { offerNamedBlob } from "../shared/workflow/sweep.ts";
@@ -8,15 +9,27 @@ import { logged } from "./logging.ts";
 
 type BlobReference = { BlobName: string };
 
+const BINDING = "AzureStorageBlobs";
+
+/** With an SDK binding the host sends the blob's name, and never downloads it. */
+function receiveBlobsByName(): void {
+  // `import` would give a second copy of the resolver, not the one that @azure/functions asks.
+  const { ResourceFactoryResolver } = requirePackage<typeof import("@azure/functions-extensions-base")>(
+    "@azure/functions-extensions-base",
+  );
+  const resolver = ResourceFactoryResolver.getInstance();
+  if (resolver.hasResourceFactory(BINDING)) return;
+  resolver.registerResourceFactory(
+    BINDING,
+    (data): BlobReference => JSON.parse(String((data as ModelBindingData).content)),
+  );
+}
+
 /** One Event Grid trigger for each watched container. Without the trigger's connection, the sweep does all the work. */
 export function registerBlobTriggers(app: App): void {
   const { env } = app.host;
   if (!Object.keys(env).some((name) => name.split("__")[0] === TRIGGER_CONNECTION && env[name])) return;
-  // With an SDK binding the host sends the blob's name, and never downloads it.
-  ResourceFactoryResolver.getInstance().registerResourceFactory(
-    "AzureStorageBlobs",
-    (data): BlobReference => JSON.parse(String((data as ModelBindingData).content)),
-  );
+  receiveBlobsByName();
   for (const container of watchedContainers(app)) {
     azure.storageBlob(blobFunctionName(container), {
       path: `${container}/{name}`,

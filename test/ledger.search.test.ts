@@ -1,0 +1,143 @@
+/** Grows blobs while everything around two running processes fails. `npm run soak` is the long form. */
+import { expect, onTestFinished, test, vi } from "vitest";
+import { FlowGenerator } from "../cli/demo/flow-generator.ts";
+import { jsonLines, logflume, startLogflume } from "./support/cli.ts";
+import { startFaultProxy } from "./support/fault-proxy.ts";
+import { defaultPipelineCopy, documentKey, growingLog, tupleKey } from "./support/flows.ts";
+import { allDocuments, countDocuments, searchUrl, uniqueIndex } from "./support/search.ts";
+import { azurite } from "./support/storage.ts";
+import { startStorageProxy } from "./support/storage-proxy.ts";
+
+const SEED = 20;
+const SOAK = import.meta.env.MODE === "soak";
+const { steps, blobs, records, perRecord, leastFaults, minutes } = SOAK
+  ? { steps: 50, blobs: 8, records: 5, perRecord: 500, leastFaults: 200, minutes: 60 }
+  : { steps: 5, blobs: 4, records: 2, perRecord: 50, leastFaults: 20, minutes: 8 };
+
+const SEARCH_FAULTS = {
+  "reply dropped": { drop: "reply" },
+  "items throttled": { items: (_operation, index) => (index % 3 === 0 ? 429 : undefined) },
+  "request throttled": { status: 429 },
+  "server unavailable": { status: 503 },
+  "credential refused": { status: 401 },
+};
+const STORAGE_FAULTS = { "storage busy": "busy", "storage reply lost": "lost", "storage reply cut": "cut" };
+
+/** Gives each fault in turn, after a seeded number of healthy calls, so that every kind is sure to come. */
+function faultSource(faults, longestGap, counts) {
+  const names = Object.keys(faults);
+  let [state, gap, turn] = [SEED, 1, 0];
+  return () => {
+    if (gap-- > 0) return undefined;
+    state = (Math.imul(state, 1103515245) + 12345) >>> 0;
+    gap = 1 + ((state >>> 16) % longestGap);
+    const name = names[turn++ % names.length];
+    counts[name] = (counts[name] ?? 0) + 1;
+    return faults[name];
+  };
+}
+
+/** A record with the same tuple twice, which must be two documents, and a bad one, which must be one dead letter. */
+function awkwardRecord() {
+  const { text, tuples } = new FlowGenerator("vnet", SEED).record(Date.now(), 1);
+  return { text: text.replace(tuples[0], `${tuples[0]}","damaged","${tuples[0]}`), tuples: [tuples[0], tuples[0]] };
+}
+
+test(`the server ends with exactly the ledger's tuples`, { timeout: minutes * 60_000 }, async () => {
+  const { path, containers } = await defaultPipelineCopy(undefined, "interval => 1");
+  const index = uniqueIndex("ledger");
+  const counts = { killed: 0 };
+  const [searchFault, storageFault] = [
+    faultSource(SEARCH_FAULTS, SOAK ? 12 : 2, counts),
+    faultSource(STORAGE_FAULTS, 30, counts),
+  ];
+  const storage = await startStorageProxy(storageFault);
+  const settings = (connection, url) => ({
+    AzureWebJobsStorage: connection,
+    LOGFLUME_SOURCE: connection,
+    LOGFLUME_INDEX: index,
+    ELASTICSEARCH_URL: url,
+  });
+
+  let [killsDue, documentsSent] = [0, 0];
+  const workers = await Promise.all(
+    ["fused", "checkpointed"].map(async (stages) => {
+      const worker = { bulks: 0 };
+      const fault = ({ isBulk, body }) => {
+        if (!isBulk) return undefined;
+        worker.bulks++;
+        documentsSent += (body.split("\n").length - 1) / 2;
+        if (killsDue === 0) return searchFault();
+        // The request still reaches the server: indexed, and never committed.
+        killsDue--;
+        counts.killed++;
+        worker.restart();
+        return undefined;
+      };
+      const proxy = await startFaultProxy(searchUrl(), { record: false, fault });
+      onTestFinished(proxy.stop);
+      worker.restart = () => {
+        worker.process?.child.kill("SIGKILL");
+        worker.process = startLogflume(["-f", path], {
+          env: { ...settings(storage.connectionString, proxy.url), LOGFLUME_STAGES: stages },
+        });
+      };
+      worker.restart();
+      return worker;
+    }),
+  );
+
+  const logs = Array.from({ length: blobs }, (_, at) =>
+    at % 2 ? growingLog(containers.nsg, "nsg", SEED + at) : growingLog(containers.vnet, "vnet", SEED + at),
+  );
+  const ledger = () => logs.flatMap(({ tuples }) => tuples);
+  const unseen = () => [
+    ...Object.keys({ ...SEARCH_FAULTS, ...STORAGE_FAULTS }).filter((name) => !counts[name]),
+    ...workers.filter(({ bulks }) => bulks === 0),
+  ];
+  const faults = () => Object.values(counts).reduce((sum, count) => sum + count);
+  let step = 0;
+  for (; step < steps || unseen().length > 0 || faults() < leastFaults; step++) {
+    killsDue = step % 2;
+    for (const log of logs) await log.grow(perRecord, records);
+    const awkward = awkwardRecord();
+    await logs[0].blob.append([awkward.text]);
+    logs[0].tuples.push(...awkward.tuples);
+    const written = ledger().length;
+    await vi.waitUntil(async () => (await countDocuments(`${index}-*`)) >= written, {
+      timeout: 300_000,
+      interval: 500,
+    });
+  }
+  // Only kills ended a process; none crashed. What the last kill leaves uncommitted, one clean run finishes.
+  expect(workers.map(({ process }) => process.child.exitCode)).toEqual([null, null]);
+  for (const { process } of workers) process.child.kill("SIGKILL");
+  const clean = { env: settings(azurite(), searchUrl()) };
+  expect((await logflume(["-f", path, "--once"], clean)).code).toBe(0);
+
+  const found = [];
+  // A blob at a time, so that a million documents are never in memory together.
+  for (const { name } of logs) {
+    const hits = await allDocuments(`${index}-*`, { term: { "azure.flow_log.mac": /macAddress=(\w+)/.exec(name)[1] } });
+    for (const { _source } of hits) found.push(documentKey(_source));
+  }
+  const expected = ledger().map(tupleKey).sort();
+  expect([found.length, await countDocuments(`${index}-*`)]).toEqual([expected.length, expected.length]);
+  expect(
+    found
+      .sort()
+      .filter((key, at) => key !== expected[at])
+      .slice(0, 5),
+  ).toEqual([]);
+  const letters = jsonLines((await logflume(["dead-letters", "list", "--json", "-f", path], clean)).stdout);
+  expect(letters.map(({ reason }) => reason)).toEqual(Array(step).fill(expect.stringContaining('"damaged"')));
+  const { inputs } = JSON.parse((await logflume(["status", "--json", "-f", path], clean)).stdout).pipelines[0];
+  expect(inputs.map(({ bytesBehind }) => bytesBehind)).toEqual([0, 0]);
+
+  expect(counts.killed).toBeGreaterThanOrEqual(2);
+  expect(documentsSent).toBeGreaterThan(expected.length);
+  console.log(
+    `${expected.length} tuples, each once; ${documentsSent} documents sent; ${letters.length} dead letters; ${faults()} faults:`,
+    counts,
+  );
+});

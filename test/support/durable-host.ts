@@ -1,0 +1,162 @@
+import { once } from "node:events";
+import { createServer } from "node:http";
+import { text } from "node:stream/consumers";
+import { onTestFinished } from "vitest";
+import { loadFunctionApp } from "./functions-worker.ts";
+
+const EVENT = {
+  executionStarted: 0,
+  completed: 5,
+  failed: 6,
+  childCompleted: 8,
+  childFailed: 9,
+  timerFired: 11,
+  orchestratorStarted: 12,
+};
+const ACTION = { activityWithRetry: 1, child: 2, continueAsNew: 4, all: 12 };
+
+const resultOf = ({ returnValue }) => (returnValue?.json === undefined ? null : JSON.parse(returnValue.json));
+const flatten = (action) => (action.actionType === ACTION.all ? action.compoundActions.flatMap(flatten) : [action]);
+
+/**
+ * Stands in for the Functions host and its Durable extension, which cannot run in a test. It keeps each
+ * orchestration's history and replays it through the real durable-functions executor after every event.
+ */
+export async function startDurableHost(settings) {
+  const app = await loadFunctionApp(settings);
+  const instances = new Map();
+  const host = { ...app, instances, activityCalls: [], histories: [], purges: [], replays: 0, fault: () => undefined };
+
+  const server = createServer(async (request, response) => {
+    const { pathname, searchParams } = new URL(request.url, "http://127.0.0.1");
+    const [, route, first, second] = pathname.split("/");
+    const reply = (status, body) =>
+      response.writeHead(status, { "content-type": "application/json" }).end(JSON.stringify(body));
+    if (request.method === "DELETE")
+      return reply(200, { instancesDeleted: host.purges.push(Object.fromEntries(searchParams)) });
+    if (route === "instances") return instances.has(first) ? reply(200, instances.get(first)) : reply(404);
+    const input = JSON.parse(await text(request));
+    if (["Pending", "Running"].includes(instances.get(second)?.runtimeStatus)) return reply(500, { Message: "exists" });
+    const now = new Date().toISOString();
+    instances.set(second, {
+      name: first,
+      instanceId: second,
+      input,
+      output: null,
+      createdTime: now,
+      lastUpdatedTime: now,
+      runtimeStatus: "Pending",
+    });
+    return reply(202, { id: second });
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => void server.close().closeAllConnections());
+  const client = {
+    taskHubName: "test",
+    creationUrls: {},
+    managementUrls: {},
+    rpcBaseUrl: `http://127.0.0.1:${server.address().port}/`,
+  };
+
+  /** `host.fault(name, input)` may answer "before" (the activity never runs) or "after" (its result is lost). */
+  async function runActivity({ functionName, input }) {
+    host.activityCalls.push(functionName);
+    const fault = host.fault(functionName, input);
+    if (fault === "before") throw new Error("the worker died");
+    const result = resultOf(await app.invoke(functionName, { json: JSON.stringify(input) }));
+    if (fault === "after") throw new Error("the reply was lost");
+    return result;
+  }
+
+  async function runOrchestration(name, input, instanceId) {
+    const history = [];
+    const record = (EventType, details) =>
+      history.push({ EventType, EventId: -1, IsPlayed: false, Timestamp: new Date().toISOString(), ...details });
+    host.histories.push({ name, input, history });
+    record(EVENT.orchestratorStarted);
+    record(EVENT.executionStarted);
+    const open = [];
+    let [nextId, seen] = [0, 0];
+    for (;;) {
+      host.replays++;
+      const trigger = {
+        history,
+        input,
+        instanceId,
+        isReplaying: history.length > 2,
+        upperSchemaVersion: 2,
+        maximumShortTimerDuration: "6.00:00:00",
+        longRunningTimerIntervalDuration: "3.00:00:00",
+      };
+      const state = resultOf(await app.invoke(name, { json: JSON.stringify(trigger) }));
+      const actions = state.actions.flat().flatMap(flatten);
+      const again = actions.find(({ actionType }) => actionType === ACTION.continueAsNew);
+      if (again) return runOrchestration(name, again.input, instanceId);
+      if (state.isDone) return state.output ?? null;
+      for (const action of actions.slice(seen)) open.push({ id: nextId++, action, attempt: 1 });
+      seen = actions.length;
+
+      const { id, action, attempt, isTimer } = open.shift();
+      record(EVENT.orchestratorStarted);
+      if (isTimer) {
+        record(EVENT.timerFired, { TimerId: id });
+        if (attempt < action.retryOptions.maxNumberOfAttempts)
+          open.unshift({ id: nextId++, action, attempt: attempt + 1 });
+        continue;
+      }
+      const isChild = action.actionType === ACTION.child;
+      try {
+        const result = await (isChild
+          ? runOrchestration(action.functionName, action.input, `${instanceId}:${id}`)
+          : runActivity(action));
+        record(isChild ? EVENT.childCompleted : EVENT.completed, {
+          TaskScheduledId: id,
+          Result: JSON.stringify(result),
+        });
+      } catch (error) {
+        record(isChild ? EVENT.childFailed : EVENT.failed, {
+          TaskScheduledId: id,
+          Reason: error.message,
+          Details: error.stack,
+        });
+        // Retried at once, so that a slice can fail for good while its siblings are still open.
+        if (action.actionType === ACTION.activityWithRetry)
+          open.unshift({ id: nextId++, action, attempt, isTimer: true });
+      }
+    }
+  }
+
+  /** Runs every orchestration that has been started, and gives how each ended. */
+  host.drain = async () => {
+    const pending = [...instances.values()].filter(({ runtimeStatus }) => runtimeStatus === "Pending");
+    for (const instance of pending) {
+      instance.runtimeStatus = "Running";
+      instance.runtimeStatus = await runOrchestration(instance.name, instance.input, instance.instanceId).then(
+        () => "Completed",
+        () => "Failed",
+      );
+    }
+    return pending.map(({ name, runtimeStatus }) => `${name} ${runtimeStatus}`);
+  };
+  host.fireTimer = (name) => app.invoke(name, { json: JSON.stringify({ IsPastDue: false }) }, client);
+  host.fireBlob = (name, ContainerName, BlobName) => {
+    const content = Buffer.from(JSON.stringify({ Connection: "LOGFLUME_TRIGGER", ContainerName, BlobName }));
+    return app.invoke(
+      name,
+      { modelBindingData: { source: "AzureStorageBlobs", contentType: "application/json", version: "1.0", content } },
+      client,
+    );
+  };
+  host.get = async (name, headers = {}) => {
+    const { returnValue } = await app.invoke(name, {
+      http: {
+        method: "GET",
+        url: `http://127.0.0.1/api/${name}`,
+        headers,
+        nullableHeaders: Object.fromEntries(Object.entries(headers).map(([key, value]) => [key, { value }])),
+      },
+    });
+    return { ...returnValue.http, body: Buffer.from(returnValue.http.body.bytes).toString() };
+  };
+  return host;
+}
