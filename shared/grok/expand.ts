@@ -7,7 +7,7 @@ export type PatternLibrary = ReadonlyMap<string, string>;
 /** `%{NAME}`, then optionally `:field`, `:type` and `=definition`. Like Logstash, it skips anything else before the brace. */
 const REFERENCE = /%\{(\w+)(:[\p{L}\p{N}_@[\]:.-]+)?(?:=((?:\\.|[^{}\\]|\{(?:[^{}]|\{[^{}]*\})*\})+))?[^}]*\}/gsu;
 
-/** Definitions that each use the next twice would otherwise fill the memory. The largest built-in pattern is 1% of this. */
+/** Definitions that each use the next twice would otherwise fill the memory. */
 const LONGEST_EXPANSION = 1_000_000;
 
 export class UnknownPatternError extends LogflumeError {

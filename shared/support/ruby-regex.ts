@@ -100,6 +100,8 @@ export function rubyPattern(pattern: string, { dotAll, positions, shown }: RubyP
     const options = { flags: dotAll ? "m" : "", global: positions ?? false, hasIndices: positions ?? false };
     const ascii = rewriteRubySyntax(pattern, { ascii: true, numbered: true });
     const plain = expressionOf(translateForPlainText(ascii.source, options), ascii);
+    // V8 refuses an expression that is too large only at its first use.
+    plain.regex.test("");
     const unicode = rewriteRubySyntax(pattern, { ascii: false, numbered: true });
     const translation = translate(unicode.source, options);
     // V8 takes long to build Unicode classes, so this one waits for a text that needs it.

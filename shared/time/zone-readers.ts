@@ -8,7 +8,7 @@ const HOURS = "([+-])([01]\\d|2[0-3])";
 const SIXTY = "([0-5]\\d)";
 /** Joda reads every form of offset, whichever the pattern would write. */
 const ANY_OFFSET = `[Zz]|${HOURS}(?::?${SIXTY}(?::?${SIXTY})?)?`;
-const GMT_OFFSET = `GMT(?:([+-])(\\d\\d?)(?::${SIXTY}(?::${SIXTY})?)?)?`;
+const GMT_OFFSET = `GMT(?:([+-])(1[0-8]|0?\\d)(?::${SIXTY}(?::${SIXTY})?)?)?`;
 
 function javaOffset({ zero, separator, precision }: OffsetElement): string {
   const part = separator + SIXTY;

@@ -78,7 +78,7 @@ year's in December. A time that the clocks show twice is the earlier one. A time
     "Without `timezone` and `locale`, times are UTC and names are English, whatever the machine's settings.",
     "An unknown `locale` is refused. Logstash falls back on English.",
     "`ISO8601` takes a space in place of the `T`, and a zone id in brackets at the end.",
-    "Names and zone ids match in any case, and an abbreviation's full stop is optional.",
+    "Names and zone ids match in any case, an abbreviation's full stop is optional, and `ZZZ` also reads an offset.",
     "The year of a date without one is chosen before its weekday, leap day and daylight saving time are worked out.",
     "`UNIX` reads `-1.5` as 1.5 seconds before 1970, and a float keeps its written milliseconds.",
   ],

@@ -20,15 +20,20 @@ export function findPatternFiles(path: string, glob: string, resolvePath: (path:
   return found.filter((file) => statOf(file)?.isFile()).sort();
 }
 
-/** Reads lines of `NAME pattern`. Spaces at the end of a pattern belong to it. `skip` hears of each other line. */
-export function readPatternFile(path: string, skip: (message: string) => void): [name: string, pattern: string][] {
+/** Reads lines of `NAME pattern`. As in Logstash, spaces at the end of a pattern belong to it. */
+export function readPatternFile(path: string, warn: (message: string) => void): [name: string, pattern: string][] {
   return readTextFile(path)
     .split("\n")
     .flatMap((line, index): [string, string][] => {
       if (/^\s*(?:#|$)/.test(line)) return [];
+      const place = `${path}:${index + 1}`;
       const [, name, pattern] = /^\s*(\w+)\s+(\S.*)$/s.exec(line) ?? [];
-      if (name !== undefined && pattern !== undefined) return [[name, pattern]];
-      skip(`${path}:${index + 1}: this line is skipped, because it is not a name, a space and a pattern.`);
-      return [];
+      if (name === undefined || pattern === undefined) {
+        warn(`${place}: this line is skipped, because it is not a name, a space and a pattern.`);
+        return [];
+      }
+      if (/\s$/.test(pattern))
+        warn(`${place}: ${name} ends in a space, which the text must then have. Remove it, or write [ ].`);
+      return [[name, pattern]];
     });
 }

@@ -1,5 +1,6 @@
 import type { Event } from "../../event/event.ts";
 import { compileField, type FieldRef } from "../../event/field.ts";
+import { parseFieldPath } from "../../event/field-path.ts";
 import { float } from "../../event/numbers.ts";
 import type { Value } from "../../event/value.ts";
 import { type PatternLibrary, UnknownPatternError } from "../../grok/expand.ts";
@@ -54,7 +55,13 @@ function compileRule(pattern: string, library: PatternLibrary, settings: GrokSet
       context.warn("match", `${field} stays text: the types are int and float, not "${type}".`);
     }
   }
-  const stores = captures.map((capture) => compileStore(capture, settings));
+  if (/%\{\w+[^}=]*(?:%\{|$)/.test(pattern)) context.warn("match", `in "${pattern}", a "%{" is not closed by "}".`);
+  const stores = captures.map((capture): Store => {
+    if (parseFieldPath(capture.field) || pattern.includes(capture.field)) return compileStore(capture, settings);
+    // Logstash's own files have such a slip, which it notices only when the capture is used.
+    context.warn("match", `a pattern captures "${capture.field}", which is not a field reference. It is left out.`);
+    return () => {};
+  });
   return {
     pattern,
     match,

@@ -20,22 +20,34 @@ interface Job {
   readonly text: string;
   /** By rule, as far as they were tried. */
   matches: (GrokMatch | undefined)[];
-  timedOutIn: readonly Rule[] | undefined;
+  /** Tags the event, if matching was cut short. */
+  fail: (() => Outcome) | undefined;
 }
 
 /** Works on a batch, so that one watchdog serves all its events. */
 export function grokFilter(fields: readonly FieldRules[], settings: GrokSettings, context: GrokContext): BatchFilter {
   const { break_on_match: firstOnly, timeout_millis, timeout_scope, tag_on_failure } = settings;
   const failTimeout = tagFailures([settings.tag_on_timeout], context);
-  const failStore = tagFailures(tag_on_failure, context);
+  const failOther = tagFailures(tag_on_failure, context);
 
-  function tryRules(rules: readonly Rule[], text: string): Job["matches"] {
+  function tryRules(rules: readonly Rule[], text: string): Job["matches"] | Error {
     const matches: Job["matches"] = [];
-    for (const rule of rules) {
-      matches.push(rule.match(text));
-      if (firstOnly && matches.at(-1)) break;
+    try {
+      for (const rule of rules) {
+        matches.push(rule.match(text));
+        if (firstOnly && matches.at(-1)) break;
+      }
+    } catch (error) {
+      // A text of megabytes can overflow V8's backtracking stack. That must not fail the batch.
+      return error as Error;
     }
     return matches;
+  }
+
+  function cutShort({ progress: { event } }: Job, rules: readonly Rule[], cause: Error | typeof TIMED_OUT): Outcome {
+    const patterns = rules.map(({ pattern }) => `"${pattern}"`).join(", ");
+    if (cause === TIMED_OUT) return failTimeout(event, `${patterns} ran for over ${timeout_millis} ms`);
+    return failOther(event, `${patterns} could not be matched: ${cause.message}`);
   }
 
   async function matchJobs(jobs: readonly Job[], rules: readonly Rule[]): Promise<void> {
@@ -44,14 +56,17 @@ export function grokFilter(fields: readonly FieldRules[], settings: GrokSettings
       const results = await mapWithinTime(open, timeout_millis, ({ text }) => tryRules(timed, text), context.signal);
       open = open.filter((job, index) => {
         const result = results[index] ?? [];
-        if (result === TIMED_OUT) job.timedOutIn = timed;
-        else job.matches = job.matches.length === 0 ? result : job.matches.concat(result);
-        return result !== TIMED_OUT && !(firstOnly && result.at(-1));
+        if (!Array.isArray(result)) {
+          job.fail = () => cutShort(job, timed, result);
+          return false;
+        }
+        job.matches = job.matches.length === 0 ? result : job.matches.concat(result);
+        return !(firstOnly && result.at(-1));
       });
     }
   }
 
-  function finishJob({ progress, matches, timedOutIn }: Job, { source, rules }: FieldRules): void {
+  function finishJob({ progress, matches, fail }: Job, rules: readonly Rule[]): void {
     if (progress.outcome) return;
     try {
       for (let index = 0; index < matches.length; index++) {
@@ -59,14 +74,12 @@ export function grokFilter(fields: readonly FieldRules[], settings: GrokSettings
         if (match) rules[index]?.store(progress.event, match);
       }
     } catch (error) {
-      progress.outcome = failStore(progress.event, error);
+      progress.outcome = failOther(progress.event, error);
       return;
     }
     // As in Logstash, the last pattern that was tried decides.
     if (matches.at(-1)) progress.matched = true;
-    if (!timedOutIn) return;
-    const patterns = timedOutIn.map(({ pattern }) => `"${pattern}"`).join(", ");
-    progress.outcome = failTimeout(progress.event, `${patterns} ran for over ${timeout_millis} ms on ${source.name}`);
+    progress.outcome = fail?.();
   }
 
   return {
@@ -78,11 +91,11 @@ export function grokFilter(fields: readonly FieldRules[], settings: GrokSettings
           if (progress.outcome || (firstOnly && progress.matched)) continue;
           const value = field.source.get(progress.event);
           for (const item of Array.isArray(value) ? value : [value]) {
-            jobs.push({ progress, text: rubyText(item), matches: [], timedOutIn: undefined });
+            jobs.push({ progress, text: rubyText(item), matches: [], fail: undefined });
           }
         }
         await matchJobs(jobs, field.rules);
-        for (const job of jobs) finishJob(job, field);
+        for (const job of jobs) finishJob(job, field.rules);
       }
       return batch.map(({ event, matched, outcome }) => {
         if (outcome || matched) return outcome ?? "matched";
