@@ -35,7 +35,7 @@ export class ScriptError extends LogflumeError {
   readonly exception: string;
 
   constructor(exception: JavaException, place: string) {
-    super("filter", `${exception.toString()} (${place})`);
+    super("filter", `${exception.summary} (${place})`);
     this.exception = exception.className;
   }
 }
@@ -51,9 +51,9 @@ export function compileScript(source: string, options: ScriptOptions = {}): Scri
       } catch (error) {
         failure = asException(error);
       }
-      const { at } = run;
+      const { at, unsettled } = run;
       startRun(ctx, false);
-      const { problem } = settle(ctx);
+      const problem = unsettled && settle(ctx);
       if (problem) failure ??= new JavaException("IllegalArgumentException", problem);
       if (failure) throw new ScriptError(failure, placeIn(source, at));
     },

@@ -8,7 +8,7 @@ import { dispatcher } from "../library/invoke.ts";
 import { checkIndex, raise } from "../runtime/exception.ts";
 import { JavaMap, mapOrUndefined } from "../runtime/map.ts";
 import { run } from "../runtime/run.ts";
-import { classNameOf, type Def, isPlainMap, visible } from "../runtime/values.ts";
+import { classNameOf, type Def, isJavaArray, isPlainMap, visible } from "../runtime/values.ts";
 import { CompileProblem, type Expression, type ExpressionOf } from "../syntax/tree.ts";
 import { compileExpression } from "./expression.ts";
 import { type Code, constant, type Scope, unsupportedClass } from "./scope.ts";
@@ -33,7 +33,9 @@ export function classNamedBy(node: Expression, scope: Scope): JavaClass | undefi
 
 function positionIn(list: Def[], index: Def): number {
   const position = toIndex(index);
-  return checkIndex(position < 0 ? position + list.length : position, list.length);
+  const fromStart = position < 0 ? position + list.length : position;
+  if (fromStart >= 0 && fromStart < list.length) return fromStart;
+  return checkIndex(fromStart, list.length, `${isJavaArray(list) ? "Array" : ""}IndexOutOfBoundsException`);
 }
 
 function notIndexable(target: Def): never {
@@ -51,13 +53,17 @@ export function writeIndex(target: Def, index: Def, value: Def): void {
   else (mapOrUndefined(target) ?? notIndexable(target)).set(index, value);
 }
 
+const capitalized = (name: string): string => name.charAt(0).toUpperCase() + name.slice(1);
+
 function getterKeys(name: string): string[] {
-  return ["get", "is"].map((prefix) => `${prefix}${name.charAt(0).toUpperCase()}${name.slice(1)}/0`);
+  return [`get${capitalized(name)}/0`, `is${capitalized(name)}/0`];
 }
 
 /** Reads `.name`: a map's key, a list's position, or a getter. */
 export function fieldReader(at: number, name: string): (target: Def) => Def {
   const getter = dispatcher("getter", name, getterKeys(name));
+  // A getter comes before a key, and isEmpty() is the only one that a map has.
+  if (name === "empty") return (target) => getter(target, NO_ARGUMENTS);
   const position = /^\d+$/.test(name) ? Number(name) : undefined;
   return (target) => {
     if (isPlainMap(target)) return visible(getOwn(target, name));
@@ -67,14 +73,14 @@ export function fieldReader(at: number, name: string): (target: Def) => Def {
   };
 }
 
-export function writeField(target: Def, name: string, value: Def): void {
-  if (target === null) raise("NullPointerException", `cannot access method/field [${name}] from a null def reference`);
-  if (Array.isArray(target) && /^\d+$/.test(name)) writeIndex(target, Number(name), value);
-  else
-    (
-      mapOrUndefined(target) ??
-      raise("IllegalArgumentException", `dynamic setter [${classNameOf(target)}, ${name}] not found`)
-    ).set(name, value);
+export function fieldWriter(name: string): (target: Def, key: Def, value: Def) => void {
+  const setter = dispatcher("setter", name, [`set${capitalized(name)}/1`]);
+  return (target, _key, value) => {
+    const map = mapOrUndefined(target);
+    if (map) map.set(name, value);
+    else if (Array.isArray(target) && /^\d+$/.test(name)) writeIndex(target, Number(name), value);
+    else setter(target, [value]);
+  };
 }
 
 function fieldType({ at, name }: ExpressionOf<"field">, owner: string): string {

@@ -1,10 +1,10 @@
 import { explicitConversion } from "../library/convert.ts";
-import { box, isNumberType } from "../runtime/numbers.ts";
+import { box, isNumberType, NARROW, numberTypeOf } from "../runtime/numbers.ts";
 import { Boxed, type Def } from "../runtime/values.ts";
 import { CompileProblem, type Expression, type ExpressionOf } from "../syntax/tree.ts";
-import { elementType, fieldReader, readIndex, writeField, writeIndex } from "./access.ts";
+import { elementType, fieldReader, fieldWriter, readIndex, writeIndex } from "./access.ts";
 import { coerce } from "./coerce.ts";
-import { compileExpression } from "./expression.ts";
+import { compileExpression, compileValue } from "./expression.ts";
 import { operation } from "./operators.ts";
 import type { Code, Evaluate, Scope } from "./scope.ts";
 
@@ -44,22 +44,23 @@ function compilePlace(node: Expression, scope: Scope): Place {
     owner: compileExpression(node.target, scope).evaluate,
     key: () => node.name,
     read: fieldReader(node.at, node.name),
-    write: (owner, _key, value) => writeField(owner, node.name, value),
+    write: fieldWriter(node.name),
   };
 }
 
 /** `x += y` casts the result back to the type of `x`. */
 function castBack(type: string): (result: Def, previous: Def) => Def {
   if (type !== "def") return explicitConversion(type);
-  return (result, previous) =>
-    previous instanceof Boxed && typeof result !== "string"
-      ? box(previous.type, explicitConversion(previous.type)(result))
-      : result;
+  return (result, previous) => {
+    const was = numberTypeOf(previous);
+    if (!was) return result;
+    return previous instanceof Boxed ? box(was, NARROW[was](result)) : NARROW[was](result);
+  };
 }
 
 export function compileAssignment(node: ExpressionOf<"assign">, scope: Scope): Code {
   const { type, owner, key, read, write } = compilePlace(node.target, scope);
-  const value = compileExpression(node.value, scope);
+  const value = compileValue(node.value, scope);
   if (node.operator === "") {
     // Containers hold integers as the document does, with no width.
     const keepsNoWidth = node.target.kind !== "name" && type === "def" && isNumberType(value.type);

@@ -1,7 +1,7 @@
 import { didYouMean } from "../../support/nearest.ts";
 import { findClass, findMethod, methodKeys } from "../library/classes.ts";
 import type { JavaClass } from "../library/define.ts";
-import { FIELD_FUNCTIONS } from "../library/field.ts";
+import { GLOBAL_FUNCTIONS } from "../library/field.ts";
 import { dispatcher, invokerOf } from "../library/invoke.ts";
 import { processorsClass } from "../library/processors.ts";
 import { isNumberType } from "../runtime/numbers.ts";
@@ -10,7 +10,7 @@ import { BOX_NAMES, type Def } from "../runtime/values.ts";
 import { CompileProblem, type Expression, type ExpressionOf } from "../syntax/tree.ts";
 import { classNamedBy, dottedName } from "./access.ts";
 import { coerce } from "./coerce.ts";
-import { compileExpression } from "./expression.ts";
+import { compileExpression, compileValue } from "./expression.ts";
 import { type Code, type Evaluate, type Frame, resolveType, type Scope } from "./scope.ts";
 
 /** Refuses `name/arity`, saying what there is instead. */
@@ -33,7 +33,7 @@ export function unsupportedMember(at: number, what: string, key: string, known: 
 }
 
 function compileArguments(args: Expression[], scope: Scope): (frame: Frame) => Def[] {
-  const compiled = args.map((argument) => compileExpression(argument, scope).evaluate);
+  const compiled = args.map((argument) => compileValue(argument, scope).evaluate);
   const none: Def[] = [];
   const [only] = compiled;
   if (!only) return () => none;
@@ -92,13 +92,13 @@ export function compileCall(node: ExpressionOf<"call">, scope: Scope): Code {
   const key = `${node.name}/${node.args.length}`;
   const callee = functions.get(key);
   if (!callee) {
-    const builtIn = FIELD_FUNCTIONS.get(key);
+    const builtIn = GLOBAL_FUNCTIONS.get(key);
     if (!builtIn)
-      unsupportedMember(node.at, `function ${node.name}`, key, [...functions.keys(), ...FIELD_FUNCTIONS.keys()]);
-    return compileStatic(node, { name: "", statics: FIELD_FUNCTIONS }, node.name, scope);
+      unsupportedMember(node.at, `function ${node.name}`, key, [...functions.keys(), ...GLOBAL_FUNCTIONS.keys()]);
+    return compileStatic(node, { name: "", statics: GLOBAL_FUNCTIONS }, node.name, scope);
   }
   const args = node.args.map((argument, index) =>
-    coerce(argument.at, compileExpression(argument, scope), callee.parameters[index] ?? "def"),
+    coerce(argument.at, compileValue(argument, scope), callee.parameters[index] ?? "def"),
   );
   return { type: callee.returns, evaluate: (frame) => callee.call(args.map((argument) => argument(frame))) };
 }

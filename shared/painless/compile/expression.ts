@@ -26,7 +26,7 @@ export function compileExpression(node: Expression, scope: Scope): Code {
     case "list":
       return listOf(
         "ArrayList",
-        node.items.map((item) => compileExpression(item, scope).evaluate),
+        node.items.map((item) => compileValue(item, scope).evaluate),
       );
     case "map":
       return compileMap(node, scope);
@@ -74,12 +74,18 @@ export function compileExpression(node: Expression, scope: Scope): Code {
   }
 }
 
-function compileConditional(node: ExpressionOf<"conditional">, scope: Scope): Code {
+/** An expression whose value is stored or passed on. There `yes ? 1 : 2.0` is 1, where as an operand it is 1.0. */
+export function compileValue(node: Expression, scope: Scope): Code {
+  return node.kind === "conditional" ? compileConditional(node, scope, compileValue) : compileExpression(node, scope);
+}
+
+function compileConditional(node: ExpressionOf<"conditional">, scope: Scope, compile = compileExpression): Code {
   const test = asTest(node.test.at, compileExpression(node.test, scope));
-  const left = compileExpression(node.yes, scope);
-  const right = compileExpression(node.no, scope);
+  const left = compile(node.yes, scope);
+  const right = compile(node.no, scope);
   let type = left.type === right.type ? left.type : "def";
-  if (type === "def" && isNumberType(left.type) && isNumberType(right.type)) type = promote(left.type, right.type);
+  if (compile === compileExpression && isNumberType(left.type) && isNumberType(right.type))
+    type = promote(left.type, right.type);
   const yes = type === "def" ? left.evaluate : coerce(node.at, left, type);
   const no = type === "def" ? right.evaluate : coerce(node.at, right, type);
   return { type, evaluate: (frame) => (test(frame) ? yes(frame) : no(frame)) };

@@ -6,10 +6,10 @@ import { raise } from "../runtime/exception.ts";
 import { ScriptMap } from "../runtime/map.ts";
 import { boxFloat } from "../runtime/numbers.ts";
 import { spend } from "../runtime/run.ts";
-import type { Def } from "../runtime/values.ts";
+import { type Def, javaArray } from "../runtime/values.ts";
 import { CompileProblem, type ExpressionOf } from "../syntax/tree.ts";
 import { coerce, defaultOf } from "./coerce.ts";
-import { compileExpression } from "./expression.ts";
+import { compileExpression, compileValue } from "./expression.ts";
 import { type Code, constant, type Evaluate, resolveType, type Scope } from "./scope.ts";
 
 export function compileNumber({ at, text }: ExpressionOf<"number">): Code {
@@ -35,18 +35,20 @@ export function compileRegex({ at, pattern, flags }: ExpressionOf<"regex">): Cod
 }
 
 export function listOf(type: string, items: Evaluate[]): Code {
+  const isArray = type.endsWith("[]");
   return {
     type,
     evaluate: (frame) => {
       spend(items.length >> 2);
-      return items.map((item) => item(frame));
+      const values = items.map((item) => item(frame));
+      return isArray ? javaArray(values) : values;
     },
   };
 }
 
 export function compileMap(node: ExpressionOf<"map">, scope: Scope): Code {
   const entries = node.entries.map(
-    ([key, value]) => [compileExpression(key, scope).evaluate, compileExpression(value, scope).evaluate] as const,
+    ([key, value]) => [compileExpression(key, scope).evaluate, compileValue(value, scope).evaluate] as const,
   );
   return {
     type: "HashMap",
@@ -72,7 +74,7 @@ export function compileSizedArray(node: ExpressionOf<"sizedArray">, scope: Scope
   const make = ([length, ...inner]: number[]): Def => {
     if (length === undefined) return defaultOf(element);
     spend(length < 0 ? raise("NegativeArraySizeException", String(length)) : length);
-    return Array.from({ length }, () => make(inner));
+    return javaArray(Array.from({ length }, () => make(inner)));
   };
   return {
     type: element + "[]".repeat(sizes.length),

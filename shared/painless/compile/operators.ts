@@ -58,8 +58,7 @@ export function operation(at: number, symbol: string, leftType: string, rightTyp
     return { type, apply: (left, right) => calculate(operator, type, left, right) };
   }
   const apply = (left: Def, right: Def): Def => {
-    if (symbol === "+" && left !== null && (typeof left === "string" || typeof right === "string"))
-      return concatenate(left, right);
+    if (symbol === "+" && (typeof left === "string" || typeof right === "string")) return concatenate(left, right);
     if (boolean && typeof left === "boolean") return boolean(left, toBoolean(right));
     const type = resultType(operator, leftKnown ?? typeOfNumber(left), rightKnown ?? typeOfNumber(right));
     const result = calculate(operator, type, left, right);

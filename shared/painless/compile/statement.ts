@@ -6,7 +6,7 @@ import { run, spend } from "../runtime/run.ts";
 import { classNameOf, type Def } from "../runtime/values.ts";
 import { CompileProblem, type Expression, type Statement, type StatementOf } from "../syntax/tree.ts";
 import { asTest, coerce, defaultOf } from "./coerce.ts";
-import { compileExpression } from "./expression.ts";
+import { compileExpression, compileValue } from "./expression.ts";
 import { constant, type Frame, resolveType, type Scope } from "./scope.ts";
 
 /** Runs a statement, and says how it left if it did not run to its end. */
@@ -90,7 +90,7 @@ function compileTest(node: Expression, scope: Scope): (frame: Frame) => boolean 
 }
 
 function compileReturn(at: number, node: Expression | undefined, scope: Scope): Execute {
-  const code = node ? compileExpression(node, scope) : constant("def", null);
+  const code = node ? compileValue(node, scope) : constant("def", null);
   const value = scope.returns === "def" || scope.returns === "void" ? code.evaluate : coerce(at, code, scope.returns);
   return (frame) => {
     run.at = at;
@@ -102,7 +102,7 @@ function compileReturn(at: number, node: Expression | undefined, scope: Scope): 
 function compileDeclaration(node: StatementOf<"declare">, scope: Scope): Execute {
   const type = resolveType(node.type);
   const steps = node.variables.map(({ at, name, value }): Execute => {
-    const initial = value ? coerce(value.at, compileExpression(value, scope), type) : (): Def => defaultOf(type);
+    const initial = value ? coerce(value.at, compileValue(value, scope), type) : (): Def => defaultOf(type);
     const { slot } = scope.declare(at, name, type);
     return (frame) => {
       run.at = at;

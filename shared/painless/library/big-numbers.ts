@@ -108,6 +108,18 @@ function quotientAt(a: Big, b: Big, scale: number, rounding: Def): Big {
   return new Big(divide(a.at(common), b.at(common - scale), textOf(rounding)), scale);
 }
 
+function stripZeros({ digits, scale }: Big, least = Number.NEGATIVE_INFINITY): Big {
+  if (digits === 0n) return new Big(0n, Math.max(0, least));
+  const zeros = Math.min(String(digits).length - String(digits).replace(/0+$/, "").length, scale - least);
+  return new Big(digits / tenTo(zeros), scale - zeros);
+}
+
+/** A quotient that ends needs at most as many more places as the divisor has bits. */
+function exactQuotient(a: Big, b: Big): Big {
+  const preferred = a.scale - b.scale;
+  return stripZeros(quotientAt(a, b, preferred + b.digits.toString(2).length, "UNNECESSARY"), preferred);
+}
+
 const constants = (type: string, scale?: number): JavaClass["constants"] => ({
   ZERO: [type, new Big(0n, scale)],
   ONE: [type, new Big(1n, scale)],
@@ -166,6 +178,8 @@ export const BIG_NUMBER_CLASSES: JavaClass[] = [
         "int scale()": (a) => a.scale,
         "BigDecimal setScale(int,RoundingMode)": (a, scale, rounding) => new Big(a.at(scale, textOf(rounding)), scale),
         "BigDecimal divide(BigDecimal,int,RoundingMode)": quotientAt,
+        "BigDecimal divide(BigDecimal)": exactQuotient,
+        "BigDecimal stripTrailingZeros()": (a) => stripZeros(a),
         "BigDecimal movePointLeft(int)": (a, places) => movePoint(a, places),
         "BigDecimal movePointRight(int)": (a, places) => movePoint(a, -places),
         "BigInteger toBigInteger()": (a) => new Big(a.at(0)),

@@ -6,13 +6,16 @@ import { CIDR_CLASS } from "./cidr.ts";
 import { COLLECTION_CLASSES } from "./collections.ts";
 import { COLLECTOR_CLASSES } from "./collectors.ts";
 import type { JavaClass, Member } from "./define.ts";
+import { DEQUE_CLASS } from "./deque.ts";
 import { EXCEPTION_CLASSES } from "./exceptions.ts";
 import { FIELD_CLASSES } from "./field.ts";
+import { INGEST_CLASSES } from "./ingest.ts";
 import { MAP_CLASSES } from "./maps.ts";
 import { REGEX_CLASSES } from "./matcher.ts";
 import { MATH_CLASSES } from "./math.ts";
 import { NUMBER_CLASSES } from "./numbers.ts";
 import { OBJECT_CLASSES } from "./objects.ts";
+import { SET_CLASSES } from "./sets.ts";
 import { STREAM_CLASSES } from "./stream.ts";
 import { STRING_CLASSES } from "./string.ts";
 import { TEXT_TOOL_CLASSES } from "./text-tools.ts";
@@ -37,7 +40,9 @@ export const CLASSES: readonly JavaClass[] = [
   COLLECTOR_CLASSES,
   TIME_CLASSES,
   BIG_NUMBER_CLASSES,
-  [CIDR_CLASS],
+  SET_CLASSES,
+  INGEST_CLASSES,
+  [CIDR_CLASS, DEQUE_CLASS],
 ].flat();
 
 const BY_NAME = new Map(

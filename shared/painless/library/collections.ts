@@ -3,21 +3,21 @@ import {
   indexIn,
   type JavaCollection,
   type JavaIterator,
+  ListIterator,
   removeAt,
   replaceItems,
 } from "../runtime/collection.ts";
 import { checkIndex, raise } from "../runtime/exception.ts";
-import { type MapOrder, ScriptMap } from "../runtime/map.ts";
+import { ScriptMap } from "../runtime/map.ts";
 import { numberTypeOf, toDouble } from "../runtime/numbers.ts";
 import { equals, joinText } from "../runtime/object.ts";
 import { checkWritable, spendOnScan } from "../runtime/run.ts";
 import type { Def, Lambda } from "../runtime/values.ts";
-import { JavaSet } from "../runtime/views.ts";
 import { itself, type JavaClass, methods, statics } from "./define.ts";
 import { Stream } from "./stream.ts";
 
 /** A constructor's one argument is a capacity or the first contents. */
-const initialItems = (argument: Def): Def[] => (numberTypeOf(argument) ? [] : asCollection(argument).items());
+export const initialItems = (argument: Def): Def[] => (numberTypeOf(argument) ? [] : asCollection(argument).items());
 
 export function addAll(target: JavaCollection, source: JavaCollection): boolean {
   return source.items().filter((item) => target.add(item)).length > 0;
@@ -34,7 +34,7 @@ export function sortList(list: Def[], order: (left: Def, right: Def) => number):
   replaceItems(list, asCollection(list).items().sort(order));
 }
 
-function insert(list: Def[], index: number, items: Def[]): boolean {
+export function insert(list: Def[], index: number, items: Def[]): boolean {
   checkIndex(index, list.length + 1);
   checkWritable(list);
   spendOnScan(list.length - index);
@@ -58,16 +58,8 @@ function find(items: Iterable<Def>, test: (item: Def) => boolean): Def | undefin
   return undefined;
 }
 
-const nonEmpty = (list: Def[]): Def[] => (list.length > 0 ? list : raise("NoSuchElementException"));
+export const nonEmpty = (list: Def[]): Def[] => (list.length > 0 ? list : raise("NoSuchElementException"));
 const sum = (numbers: Def[]): number => numbers.reduce<number>((total, item) => total + toDouble(item), 0);
-
-function setClass(order: MapOrder, parent: string): JavaClass {
-  const constructors = statics({
-    "def new()": () => new JavaSet(order),
-    "def new(def)": (argument) => new JavaSet(order, initialItems(argument)),
-  });
-  return { name: `${order}Set`, parents: [parent], statics: constructors };
-}
 
 export const COLLECTION_CLASSES: JavaClass[] = [
   {
@@ -75,7 +67,18 @@ export const COLLECTION_CLASSES: JavaClass[] = [
     methods: methods(itself<JavaIterator>, {
       "boolean hasNext()": (iterator) => iterator.hasNext(),
       "def next()": (iterator) => iterator.next(),
+      "void forEachRemaining(Function)": (iterator, use) => {
+        while (iterator.hasNext()) use(iterator.next());
+      },
       "void remove()": (iterator) => iterator.remove(),
+    }),
+  },
+  {
+    name: "ListIterator",
+    parents: ["Iterator"],
+    methods: methods(itself<ListIterator>, {
+      "int nextIndex()": (iterator) => iterator.position,
+      "void set(def)": (iterator, item) => setItem(iterator.list, iterator.current(), item),
     }),
   },
   {
@@ -122,7 +125,7 @@ export const COLLECTION_CLASSES: JavaClass[] = [
   },
   {
     name: "List",
-    aliases: ["AbstractList", "Deque", "Queue"],
+    aliases: ["AbstractList"],
     parents: ["Collection"],
     statics: statics({ "List copyOf(Collection)": (items) => items.items() }),
     methods: methods(itself<Def[]>, {
@@ -133,11 +136,14 @@ export const COLLECTION_CLASSES: JavaClass[] = [
       "void add(int,def)": (list, index, item) => insert(list, index, [item]),
       "boolean addAll(int,Collection)": (list, index, items) => insert(list, index, items.items()),
       "def remove(int)": (list, index) => removeAt(list, checkIndex(index, list.length)),
+      "ListIterator listIterator()": (list) => new ListIterator(list),
       "int indexOf(def)": indexIn,
       "int lastIndexOf(def)": (list, item) =>
         asCollection(list)
           .items()
           .findLastIndex((other) => equals(item, other)),
+      "def getFirst()": (list) => nonEmpty(list)[0],
+      "def getLast()": (list) => nonEmpty(list).at(-1),
       "void sort(Comparator)": sortList,
       "void replaceAll(Function)": (list, change) =>
         replaceItems(
@@ -149,40 +155,13 @@ export const COLLECTION_CLASSES: JavaClass[] = [
         if (from > to) raise("IllegalArgumentException", `fromIndex(${from}) > toIndex(${to})`);
         return asCollection(list.slice(from, to)).items();
       },
-      "def getFirst()": (list) => nonEmpty(list)[0],
-      "def getLast()": (list) => nonEmpty(list).at(-1),
-      "void addFirst(def)": (list, item) => insert(list, 0, [item]),
-      "void addLast(def)": (list, item) => asCollection(list).add(item),
-      "def removeFirst()": (list) => removeAt(nonEmpty(list), 0),
-      "def removeLast()": (list) => removeAt(nonEmpty(list), list.length - 1),
-      "boolean offer(def)": (list, item) => asCollection(list).add(item),
-      "def poll()": (list) => removeAt(list, 0),
-      "def peek()": (list) => list[0],
-      "void push(def)": (list, item) => insert(list, 0, [item]),
-      "def pop()": (list) => removeAt(nonEmpty(list), 0),
     }),
   },
   {
     name: "ArrayList",
     aliases: ["LinkedList", "ArrayDeque", "Vector"],
-    parents: ["List"],
+    parents: ["List", "Deque"],
     statics: statics({ "def new()": () => [], "def new(def)": initialItems }),
     methods: methods(asCollection, { "def clone()": (items) => items.items(), "void trimToSize()": () => null }),
-  },
-  {
-    name: "Set",
-    aliases: ["AbstractSet"],
-    parents: ["Collection"],
-    methods: methods(asCollection, { "boolean remove(def)": (items, item) => items.remove(item) }),
-  },
-  setClass("Hash", "Set"),
-  setClass("LinkedHash", "HashSet"),
-  {
-    ...setClass("Tree", "Set"),
-    aliases: ["SortedSet"],
-    methods: methods(asCollection, {
-      "def first()": (items) => nonEmpty(items.items())[0],
-      "def last()": (items) => nonEmpty(items.items()).at(-1),
-    }),
   },
 ];

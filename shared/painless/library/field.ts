@@ -4,6 +4,7 @@ import { asMap, type JavaMap, mapOrUndefined, ScriptMap } from "../runtime/map.t
 import { run, spend } from "../runtime/run.ts";
 import { classNameOf, type Def, JavaObject } from "../runtime/values.ts";
 import { itself, type JavaClass, methods, statics } from "./define.ts";
+import { Named } from "./objects.ts";
 
 interface Leaf {
   readonly map: JavaMap;
@@ -93,7 +94,8 @@ function valueAt(field: WriteField, index: number, fallback: Def): Def {
   return value === undefined ? fallback : value;
 }
 
-export const FIELD_FUNCTIONS = statics({
+export const GLOBAL_FUNCTIONS = statics({
+  "Metadata metadata()": () => new Named("Metadata", "metadata"),
   "WriteField field(String)": (path) => new WriteField(path),
   "def $(String,def)": (path, fallback) => {
     const value = new WriteField(path).value();

@@ -5,7 +5,7 @@ import { raise, wrongType } from "../runtime/exception.ts";
 import { asMap } from "../runtime/map.ts";
 import { boxChar, boxFloat, toDouble } from "../runtime/numbers.ts";
 import { compare } from "../runtime/object.ts";
-import { classNameOf, type Def, type Lambda, visible } from "../runtime/values.ts";
+import { classNameOf, type Def, javaArray, type Lambda, visible } from "../runtime/values.ts";
 import { findMethod } from "./classes.ts";
 import { implicitConversion, toBoolean, toIndex } from "./convert.ts";
 import type { Member } from "./define.ts";
@@ -48,7 +48,7 @@ function argumentConversion(type: string): (value: Def) => unknown {
 
 export const invokerOf = memoize(({ parameters, returns, implementation, self }: Member): Invoker => {
   const conversions = parameters.map(argumentConversion);
-  const result = (RESULTS.get(returns) ?? visible) as (value: unknown) => Def;
+  const result = (returns.endsWith("[]") ? javaArray : (RESULTS.get(returns) ?? visible)) as (value: unknown) => Def;
   const [first] = conversions;
   if (self && !first) return (receiver) => result(implementation(self(receiver)));
   if (self && first && conversions.length === 1)
@@ -60,7 +60,7 @@ export const invokerOf = memoize(({ parameters, returns, implementation, self }:
 });
 
 /** Calls the first of `keys` that the receiver's class has. Each call site remembers the last class that it saw. */
-export function dispatcher(kind: "method" | "getter", name: string, keys: readonly string[]): Invoker {
+export function dispatcher(kind: "method" | "getter" | "setter", name: string, keys: readonly string[]): Invoker {
   let lastClass = "";
   let invoke: Invoker = () => null;
   return (receiver, args) => {

@@ -1,9 +1,9 @@
 import { raise } from "../runtime/exception.ts";
-import { asMap, type JavaMap, type MapOrder, putAll, ScriptMap } from "../runtime/map.ts";
-import { numberTypeOf } from "../runtime/numbers.ts";
+import { asMap, type JavaMap, type MapOrder, type Order, orderName, putAll, ScriptMap } from "../runtime/map.ts";
+import { numberTypeOf, toInt } from "../runtime/numbers.ts";
 import { compare, equals } from "../runtime/object.ts";
 import type { Def, Lambda } from "../runtime/values.ts";
-import { entriesOf, KeySet, type MapEntry, valuesOf } from "../runtime/views.ts";
+import { entriesOf, KeySet, MapEntry, valuesOf } from "../runtime/views.ts";
 import { itself, type JavaClass, methods, statics } from "./define.ts";
 
 function put(map: JavaMap, key: Def, value: Def): Def | undefined {
@@ -27,18 +27,30 @@ const byEntry =
   (a, b) =>
     compare((a as MapEntry)[part], (b as MapEntry)[part]);
 
+export function singletonMap(key: Def, value: Def): JavaMap {
+  const map = new ScriptMap();
+  map.set(key, value);
+  return map;
+}
+
 function forEach(map: JavaMap, use: Lambda): undefined {
   for (const { key, value } of entries(map)) use(key, value);
+}
+
+export function comparatorIn(lambda: Lambda): Order {
+  return (a, b) => toInt(lambda(a, b));
 }
 
 function mapClass(order: MapOrder, parent: string): JavaClass {
   const constructors = statics({
     "def new()": () => new ScriptMap(order),
-    "def new(def)": (source) =>
-      numberTypeOf(source) ? new ScriptMap(order) : putAll(new ScriptMap(order), asMap(source)),
+    "def new(def)": (source) => {
+      if (typeof source === "function") return new ScriptMap(comparatorIn(source));
+      return numberTypeOf(source) ? new ScriptMap(order) : putAll(new ScriptMap(order), asMap(source));
+    },
   });
   const clone = methods(asMap, { "def clone()": (map) => putAll(new ScriptMap(order), map) });
-  return { name: `${order}Map`, parents: [parent], statics: constructors, methods: clone };
+  return { name: `${orderName(order)}Map`, parents: [parent], statics: constructors, methods: clone };
 }
 
 export const MAP_CLASSES: JavaClass[] = [
@@ -105,7 +117,9 @@ export const MAP_CLASSES: JavaClass[] = [
   },
   {
     name: "Map.Entry",
+    aliases: ["AbstractMap.SimpleEntry", "AbstractMap.SimpleImmutableEntry"],
     statics: statics({
+      "def new(def,def)": (key, value) => new MapEntry(singletonMap(key, value), key),
       "Function comparingByKey()": () => byEntry("key"),
       "Function comparingByValue()": () => byEntry("value"),
     }),
@@ -118,8 +132,8 @@ export const MAP_CLASSES: JavaClass[] = [
   mapClass("Hash", "Map"),
   mapClass("LinkedHash", "HashMap"),
   {
-    ...mapClass("Tree", "Map"),
-    aliases: ["SortedMap"],
+    ...mapClass(compare, "Map"),
+    aliases: ["SortedMap", "NavigableMap"],
     methods: methods(asMap, {
       "def firstKey()": (map) => map.keys()[0] ?? raise("NoSuchElementException"),
       "def lastKey()": (map) => map.keys().at(-1) ?? raise("NoSuchElementException"),

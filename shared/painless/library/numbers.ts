@@ -69,6 +69,16 @@ function integerStatics(name: string, type: "byte" | "short" | "int" | "long", b
     "int bitCount(long)": (value) => unsigned(value, 2).replaceAll("0", "").length,
     "int numberOfLeadingZeros(long)": (value) => bits - unsigned(value, 2).replace(/^0/, "").length,
     "int numberOfTrailingZeros(long)": (value) => (value ? unsigned(value, 2).replace(/^.*1/, "").length : bits),
+    "# highestOneBit(long)": (value) =>
+      value ? parseUnsigned(bits, "1".padEnd(unsigned(value, 2).length, "0"), 2) : 0,
+    "# reverseBytes(long)": (value) =>
+      parseUnsigned(
+        bits,
+        Buffer.from(unsigned(value, 16).padStart(bits / 4, "0"), "hex")
+          .reverse()
+          .toString("hex"),
+        16,
+      ),
     "int compare(long,long)": compare,
     "int signum(long)": (value) => compare(value, 0),
     "# max(long,long)": (a, b) => (compare(a, b) > 0 ? a : b),

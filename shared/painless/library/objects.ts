@@ -116,8 +116,21 @@ export const OBJECT_CLASSES: JavaClass[] = [
       "Optional flatMap(Function)": ({ value }, change) => (value === null ? new Optional(null) : change(value)),
     }),
   },
-  { name: "UUID", statics: statics({ "UUID randomUUID()": () => new Named("UUID", randomUUID()) }) },
-  { name: "Locale", constants: namedConstants("Locale", { ROOT: "", ENGLISH: "en", US: "en_US", UK: "en_GB" }) },
+  {
+    name: "UUID",
+    statics: statics({
+      "UUID randomUUID()": () => new Named("UUID", randomUUID()),
+      "UUID fromString(String)": (text) =>
+        /^[\da-f]{8}(?:-[\da-f]{4}){4}[\da-f]{8}$/i.test(text)
+          ? new Named("UUID", text.toLowerCase())
+          : raise("IllegalArgumentException", `Invalid UUID string: ${text}`),
+    }),
+  },
+  {
+    name: "Locale",
+    statics: statics({ "Locale getDefault()": () => new Named("Locale", "en_US") }),
+    constants: namedConstants("Locale", { ROOT: "", ENGLISH: "en", US: "en_US", UK: "en_GB" }),
+  },
   {
     name: "System",
     statics: statics({

@@ -2,13 +2,13 @@ import { LogflumeError, messageOf } from "../../support/errors.ts";
 import { requirePackage } from "../../support/require.ts";
 import { TIMED_OUT, withinTime } from "../../support/time-limit.ts";
 import { wrongType } from "../runtime/exception.ts";
-import { LIMITS, overLimit, run, spend } from "../runtime/run.ts";
+import { checkLimits, LIMITS, overLimit, spend } from "../runtime/run.ts";
 import { type Def, JavaValue } from "../runtime/values.ts";
 import { quoteRegex, type Translation, translateRegex } from "./regex-syntax.ts";
 
 export type MatchMode = "find" | "whole" | "prefix";
 
-/** Worst cases, in comparisons: below the first a match is not even timed; above the second it needs a watchdog. */
+/** Worst cases, in comparisons: below the first a match is just a few steps; above the second it needs a watchdog. */
 const NEGLIGIBLE = 1e5;
 const RISKY = 3e8;
 
@@ -60,11 +60,10 @@ export class JavaPattern extends JavaValue {
     spend(4);
     const worstCase = this.#worstCase(text.length - from);
     if (worstCase < NEGLIGIBLE) return regExp.exec(text);
-    const start = performance.now();
+    checkLimits();
     const match = withinTime(worstCase < RISKY ? 0 : LIMITS.regexMs, () => regExp.exec(text));
-    run.regexMs += performance.now() - start;
-    if (match === TIMED_OUT || run.regexMs > 5 * LIMITS.regexMs)
-      overLimit(`the regular expression /${this.#pattern}/ took too long`);
+
+    if (match === TIMED_OUT) overLimit(`the regular expression /${this.#pattern}/ took too long`);
     return match;
   }
 

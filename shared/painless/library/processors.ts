@@ -2,7 +2,7 @@ import { messageOf } from "../../support/errors.ts";
 import { raise } from "../runtime/exception.ts";
 import { asMap } from "../runtime/map.ts";
 import { type Processors, spendOnText } from "../runtime/run.ts";
-import { settle } from "../runtime/settle.ts";
+import { dataCopyOf } from "../runtime/settle.ts";
 import type { Def } from "../runtime/values.ts";
 import type { JavaClass, Member } from "./define.ts";
 
@@ -17,7 +17,7 @@ const SIGNATURES: Record<string, [returns: string, ...arities: number[]]> = {
 };
 
 function call(processor: Processors[string], args: Def[]): Def {
-  const data = settle([...args]).data as never[];
+  const data = args.map(dataCopyOf) as never[];
   for (const argument of args) if (typeof argument === "string") spendOnText(argument.length);
   try {
     return processor(...data) ?? null;

@@ -1,7 +1,9 @@
+import { degreeOf } from "./regex-degree.ts";
+
 /** A Java pattern in Oniguruma's syntax, which is close enough to need only these changes. */
 export interface Translation {
   readonly source: string;
-  /** How many unbounded repeats it has: the degree of its worst-case time. Infinite if that may be exponential. */
+  /** See `degreeOf`. */
   readonly degree: number;
   readonly groupCount: number;
 }
@@ -28,7 +30,6 @@ const SETS = new Map([
 ]);
 const PIECE =
   /\\Q.*?(?:\\E|$)|\\[pP](?:\{[^}]*\}|\w)|\\x(?:\{\w+\}|\w\w)|\\.|\(\?[a-zA-Z]*(?:-[a-zA-Z]+)?[:)]|\(\?(?:<(?=\w))?|\[\^?\]?|(?:[*+?]|\{\d+(?:,\d*)?\})[?+]?|./gsu;
-const MAX_CHOICES = 24;
 
 export function quoteRegex(text: string): string {
   return text.replace(/[!-/:-@[-^`{-~\s]/g, (character) => `\\x{${character.charCodeAt(0).toString(16)}}`);
@@ -59,17 +60,29 @@ function translateRepeat(piece: string): string {
     .replace(/\}\+$/, "}");
 }
 
+function translateInClass(piece: string, before: string): string {
+  // Java has no [[:alpha:]], and takes a hyphen after a set, as in [\w-.], for itself.
+  const isPlain = piece === ":" || (piece === "-" && /\\(?:[wWdDsShHvV]|[pP]\{\w+\})$/.test(before));
+  return isPlain ? `\\${piece}` : piece;
+}
+
 export function translateRegex(pattern: string, initialFlags: string): Translation {
-  const outer: (typeof group)[] = [];
-  let group = { flags: initialFlags, ambiguous: false };
-  let closedAmbiguous = false;
+  const outerFlags: string[] = [];
+  const outsideClasses: string[] = [];
+  let flags = initialFlags;
   let classDepth = 0;
-  let degree = 0;
-  let choices = 0;
-  let groupCount = 0;
-  const source = pattern.replace(PIECE, (piece) => {
-    const followsAmbiguous = closedAmbiguous;
-    closedAmbiguous = false;
+
+  /** Flags other than i and x are applied here, because Oniguruma's letters mean other things. */
+  function openGroup(piece: string): string {
+    const [, on = "", off = "", end] = /^\(\?([a-zA-Z]*)-?([a-zA-Z]*)([:)])$/.exec(piece) ?? [];
+    if (end !== ")") outerFlags.push(flags);
+    flags = [...(flags + on)].filter((flag) => !off.includes(flag)).join("");
+    const kept = `${on}-${off}`.replace(/[smduU]/g, "").replace(/-$/, "");
+    return !end ? piece : kept === "" && end === ")" ? "" : `(?${kept}${end}`;
+  }
+
+  const source = pattern.replace(PIECE, (piece, at: number) => {
+    if (classDepth === 0) outsideClasses.push(piece);
     if (piece.startsWith("\\")) return translateEscape(piece);
     if (piece.startsWith("[")) {
       classDepth++;
@@ -77,35 +90,12 @@ export function translateRegex(pattern: string, initialFlags: string): Translati
     }
     if (classDepth > 0) {
       if (piece === "]") classDepth--;
-      return piece;
+      return translateInClass(piece, pattern.slice(0, at));
     }
-    if (piece === "." || piece === "^" || piece === "$") return translateAnchor(piece, group.flags);
-    if (piece.startsWith("(")) {
-      const [, on = "", off = "", end] = /^\(\?([a-zA-Z]*)-?([a-zA-Z]*)([:)])$/.exec(piece) ?? [];
-      const flags = [...(group.flags + on)].filter((flag) => !off.includes(flag)).join("");
-      if (piece === "(" || piece === "(?<") groupCount++;
-      if (end !== ")") outer.push(group);
-      group = { flags, ambiguous: end === ")" && group.ambiguous };
-      if (!end) return piece;
-      const kept = `${on}-${off}`.replace(/[smduU]/g, "").replace(/-$/, "");
-      return kept === "" && end === ")" ? "" : `(?${kept}${end}`;
-    }
-    if (piece === ")") {
-      closedAmbiguous = group.ambiguous;
-      group = outer.pop() ?? group;
-      group.ambiguous ||= closedAmbiguous;
-    } else if (/^(?:[*+?|]|\{\d)/.test(piece)) {
-      if (followsAmbiguous && !/^[?|]/.test(piece)) degree = Number.POSITIVE_INFINITY;
-      if (/^[?|]/.test(piece)) choices++;
-      else if (!/^\{\d+\}/.test(piece)) degree++;
-      group.ambiguous ||= !/^\{\d+\}/.test(piece);
-      return translateRepeat(piece);
-    }
-    return piece;
+    if (piece === "." || piece === "^" || piece === "$") return translateAnchor(piece, flags);
+    if (piece === ")") flags = outerFlags.pop() ?? flags;
+    return piece.startsWith("(") ? openGroup(piece) : translateRepeat(piece);
   });
-  return {
-    source,
-    groupCount,
-    degree: choices > MAX_CHOICES ? Number.POSITIVE_INFINITY : degree + Math.floor(choices / 8),
-  };
+  const groupCount = outsideClasses.filter((piece) => piece === "(" || piece === "(?<").length;
+  return { source, groupCount, degree: degreeOf(outsideClasses) };
 }

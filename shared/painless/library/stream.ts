@@ -1,6 +1,7 @@
 import { float } from "../../event/numbers.ts";
 import { calculate, OPERATORS } from "../runtime/arithmetic.ts";
 import { raise, wrongType } from "../runtime/exception.ts";
+import type { Order } from "../runtime/map.ts";
 import { NARROW, toDouble } from "../runtime/numbers.ts";
 import { compare } from "../runtime/object.ts";
 import { spend } from "../runtime/run.ts";
@@ -78,7 +79,7 @@ function first(items: Iterable<Def>): Def | undefined {
 }
 
 /** The first of the least elements. */
-export function extreme(items: Iterable<Def>, order: (left: Def, right: Def) => number): Def | undefined {
+export function extreme(items: Iterable<Def>, order: Order): Def | undefined {
   return fold([...items], (least, item) => (order(item, least) < 0 ? item : least));
 }
 

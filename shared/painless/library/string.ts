@@ -1,13 +1,14 @@
 import { hash } from "node:crypto";
 import { asCollection } from "../runtime/collection.ts";
 import { checkIndex, raise, wrongType } from "../runtime/exception.ts";
-import { boxChar, toInt } from "../runtime/numbers.ts";
+import { boxChar, numberTypeOf, toInt } from "../runtime/numbers.ts";
 import { compare, joinText, textOf } from "../runtime/object.ts";
 import { spend, spendOnText } from "../runtime/run.ts";
 import type { Def } from "../runtime/values.ts";
 import { itself, type JavaClass, methods, statics } from "./define.ts";
 import { formatText } from "./format.ts";
 import { REGEX_TEXT_METHODS } from "./matcher.ts";
+import { Stream } from "./stream.ts";
 
 const OUT_OF_RANGE = "StringIndexOutOfBoundsException";
 
@@ -76,6 +77,8 @@ const digestOf =
   (text: string): string =>
     hash(algorithm, scanned(text));
 const fold = (text: string): string => scanned(text).toUpperCase().toLowerCase();
+const joinable = (item: Def): string =>
+  numberTypeOf(item) || typeof item === "boolean" ? wrongType(item, "CharSequence") : textOf(item);
 const charsToText = (chars: Def[]): string => joinText(chars, "");
 const chars = (text: string): Def[] => {
   spend(text.length);
@@ -95,6 +98,7 @@ export const STRING_CLASSES: JavaClass[] = [
         "String substring(int)": substring,
         "String substring(int,int)": substring,
         "String subSequence(int,int)": substring,
+        "Stream chars()": (text) => new Stream(chars(text).map(toInt)),
         "int indexOf(String)": indexOf,
         "int indexOf(String,int)": indexOf,
         "int lastIndexOf(String)": (text, part) => scanned(text).lastIndexOf(part),
@@ -111,7 +115,7 @@ export const STRING_CLASSES: JavaClass[] = [
       "def new(List,def)": (bytes, charset) => fromBytes(bytes).toString(encodingOf(charset)),
       "String valueOf(def)": textOf,
       "String copyValueOf(List)": charsToText,
-      "String join(String,def)": (separator, items) => joinText(asCollection(items).items(), separator),
+      "String join(String,def)": (separator, items) => joinText(asCollection(items).items(), separator, joinable),
       "String format(String,List)": formatText,
       "String format(def,String,List)": (_locale, format, args) => formatText(format, args),
     }),
@@ -120,6 +124,10 @@ export const STRING_CLASSES: JavaClass[] = [
       "boolean startsWith(String)": (text, prefix) => text.startsWith(prefix),
       "boolean startsWith(String,int)": (text, prefix, at) =>
         at >= 0 && at <= text.length && text.startsWith(prefix, at),
+      "boolean regionMatches(int,String,int,int)": (text, at, other, from, length) =>
+        Math.min(at, from) >= 0 &&
+        from + length <= other.length &&
+        text.startsWith(other.slice(from, from + length), at),
       "boolean endsWith(String)": (text, suffix) => text.endsWith(suffix),
       "boolean contentEquals(def)": (text, other) => text === textOf(other),
       "boolean equalsIgnoreCase(def)": (text, other) =>

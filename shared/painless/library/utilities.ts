@@ -1,15 +1,15 @@
 import { asCollection, replaceItems } from "../runtime/collection.ts";
 import { checkIndex, raise } from "../runtime/exception.ts";
-import { ScriptMap } from "../runtime/map.ts";
+import { type Order, ScriptMap } from "../runtime/map.ts";
 import { toInt } from "../runtime/numbers.ts";
 import { compare, equals, textOf } from "../runtime/object.ts";
+import { spend } from "../runtime/run.ts";
 import type { Def, Lambda } from "../runtime/values.ts";
 import { JavaSet } from "../runtime/views.ts";
 import { addAll, setItem, sortList } from "./collections.ts";
 import { itself, type JavaClass, methods, statics } from "./define.ts";
+import { singletonMap } from "./maps.ts";
 import { extreme, Stream } from "./stream.ts";
-
-type Order = (left: Def, right: Def) => number;
 
 const reversed =
   (order: Order = compare): Order =>
@@ -19,7 +19,7 @@ const comparing =
   (keyOf: Lambda, order: Order = compare): Order =>
   (a, b) =>
     order(keyOf(a), keyOf(b));
-const then =
+const tieBreak =
   (first: Lambda, second: Lambda): Order =>
   (a, b) =>
     toInt(first(a, b)) || toInt(second(a, b));
@@ -39,16 +39,16 @@ export const UTILITY_CLASSES: JavaClass[] = [
       "Map emptyMap()": () => new ScriptMap(),
       "List singletonList(def)": (item) => [item],
       "Set singleton(def)": (item) => new JavaSet("Hash", [item]),
-      "Map singletonMap(def,def)": (key, value) => {
-        const map = new ScriptMap();
-        map.set(key, value);
-        return map;
-      },
+      "Map singletonMap(def,def)": singletonMap,
       "List unmodifiableList(def)": itself<Def>,
       "Set unmodifiableSet(def)": itself<Def>,
       "Map unmodifiableMap(def)": itself<Def>,
       "Collection unmodifiableCollection(def)": itself<Def>,
       "boolean addAll(Collection,Collection)": addAll,
+      "List nCopies(int,def)": (count, item) => {
+        spend(count < 0 ? raise("IllegalArgumentException", `List length = ${count}`) : count);
+        return Array(count).fill(item);
+      },
       "void sort(List)": (list) => sortList(list, compare),
       "void sort(List,Comparator)": sortList,
       "void reverse(List)": (list) => replaceItems(list, asCollection(list).items().reverse()),
@@ -108,13 +108,26 @@ export const UTILITY_CLASSES: JavaClass[] = [
       "def test(def)": (lambda, a) => lambda(a),
       "def test(def,def)": (lambda, a, b) => lambda(a, b),
       "def compare(def,def)": (lambda, a, b) => lambda(a, b),
+      "Function and(Predicate)":
+        (lambda, other) =>
+        (...args) =>
+          lambda(...args) === true && other(...args),
+      "Function or(Predicate)":
+        (lambda, other) =>
+        (...args) =>
+          lambda(...args) === true || other(...args),
+      "Function andThen(Function)":
+        (lambda, after) =>
+        (...args) =>
+          after(lambda(...args)),
       "Function negate()":
         (lambda) =>
         (...args) =>
           lambda(...args) === false,
       "Function reversed()": (lambda) => (a, b) => lambda(b, a),
-      "Function thenComparing(Function)": then,
-      "Function thenComparing(Function,Comparator)": (first, keyOf, order) => then(first, comparing(keyOf, order)),
+      "Function thenComparing(Function)": tieBreak,
+      "Function thenComparingInt(Function)": (first, keyOf) => tieBreak(first, comparing(keyOf)),
+      "Function thenComparing(Function,Comparator)": (first, keyOf, order) => tieBreak(first, comparing(keyOf, order)),
     }),
   },
 ];

@@ -4,7 +4,7 @@ import { checkWritable, spend, spendOnScan } from "./run.ts";
 import { type Def, JavaObject, visible } from "./values.ts";
 
 export abstract class JavaIterator extends JavaObject {
-  readonly className = "Iterator";
+  readonly className: string = "Iterator";
   abstract hasNext(): boolean;
   abstract next(): Def;
   abstract remove(): void;
@@ -56,34 +56,40 @@ export abstract class JavaCollection extends JavaObject {
   }
 }
 
-class ListIterator extends JavaIterator {
-  readonly #list: Def[];
+export class ListIterator extends JavaIterator {
+  override readonly className = "ListIterator";
+  readonly list: Def[];
   #length: number;
-  #position = 0;
+  position = 0;
   #canRemove = false;
 
   constructor(list: Def[]) {
     super();
-    this.#list = list;
+    this.list = list;
     this.#length = list.length;
   }
 
   hasNext(): boolean {
-    return this.#position !== this.#list.length;
+    return this.position !== this.list.length;
   }
 
   next(): Def {
     spend(1);
-    if (this.#list.length !== this.#length) raise("ConcurrentModificationException");
-    if (this.#position >= this.#length) raise("NoSuchElementException");
+    if (this.list.length !== this.#length) raise("ConcurrentModificationException");
+    if (this.position >= this.#length) raise("NoSuchElementException");
     this.#canRemove = true;
-    return visible(this.#list[this.#position++]);
+    return visible(this.list[this.position++]);
+  }
+
+  /** The index of the element that `next` gave last. */
+  current(): number {
+    return this.#canRemove ? this.position - 1 : raise("IllegalStateException");
   }
 
   remove(): void {
-    if (!this.#canRemove) raise("IllegalStateException");
+    this.position = this.current();
     this.#canRemove = false;
-    removeAt(this.#list, --this.#position);
+    removeAt(this.list, this.position);
     this.#length--;
   }
 }

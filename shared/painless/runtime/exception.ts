@@ -1,5 +1,14 @@
 import { classNameOf, type Def, JavaObject } from "./values.ts";
 
+const PACKAGES: [RegExp, string][] = [
+  [/^DateTimeParse/, "time.format"],
+  [/^DateTime/, "time"],
+  [/^UnsupportedTemporal/, "time.temporal"],
+  [/^ZoneRules/, "time.zone"],
+  [/^Parse/, "text"],
+  [/^(?:Concurrent|NoSuchElement|(?:Illegal|Missing|Unknown)Format)/, "util"],
+];
+
 /** Thrown inside a script. It is not an `Error`, because scripts catch these routinely and a stack trace is slow. */
 export class JavaException extends JavaObject {
   readonly className: string;
@@ -11,8 +20,12 @@ export class JavaException extends JavaObject {
     this.message = message;
   }
 
-  override toString(): string {
+  get summary(): string {
     return this.message === null ? this.className : `${this.className}: ${this.message}`;
+  }
+
+  override toString(): string {
+    return `java.${PACKAGES.find(([names]) => names.test(this.className))?.[1] ?? "lang"}.${this.summary}`;
   }
 }
 

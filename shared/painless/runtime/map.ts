@@ -32,9 +32,10 @@ function noteChangedKeys(identity: object): void {
   if (version !== undefined) run.versions?.set(identity, version + 1);
 }
 
-export function putField(fields: PlainMap, key: string, value: Def): void {
+function putField(fields: PlainMap, key: string, value: Def): void {
   checkWritable(fields);
   if (run.versions && !Object.hasOwn(fields, key)) noteChangedKeys(fields);
+  run.unsettled ||= !(typeof value === "string" || typeof value === "boolean" || Number.isFinite(value));
   setOwn(fields, key, value);
 }
 
@@ -87,7 +88,11 @@ function slotOf(key: Def): unknown {
   return `\0${classNameOf(key)} ${textOf(key)}`;
 }
 
-export type MapOrder = "Hash" | "LinkedHash" | "Tree";
+/** A comparator makes a TreeMap. */
+export type MapOrder = "Hash" | "LinkedHash" | Order;
+export type Order = (left: Def, right: Def) => number;
+
+export const orderName = (order: MapOrder): string => (typeof order === "string" ? order : "Tree");
 
 /** A map that a script made. Its keys may be of any type. */
 export class ScriptMap extends JavaMap {
@@ -99,7 +104,7 @@ export class ScriptMap extends JavaMap {
   constructor(order: MapOrder = "Hash") {
     super();
     this.#order = order;
-    this.className = `${order}Map`;
+    this.className = `${orderName(order)}Map`;
   }
 
   size(): number {
@@ -107,11 +112,11 @@ export class ScriptMap extends JavaMap {
   }
 
   get(key: Def): Def | undefined {
-    return this.#entries.get(slotOf(key))?.value;
+    return this.#entries.get(this.#slotOf(key))?.value;
   }
 
   set(key: Def, value: Def): void {
-    const slot = slotOf(key);
+    const slot = this.#slotOf(key);
     const entry = this.#entries.get(slot);
     if (entry) entry.value = value;
     else {
@@ -123,14 +128,23 @@ export class ScriptMap extends JavaMap {
   }
 
   delete(key: Def): void {
-    if (this.#entries.delete(slotOf(key))) noteChangedKeys(this);
+    if (this.#entries.delete(this.#slotOf(key))) noteChangedKeys(this);
   }
 
   keys(): Def[] {
     const keys = Array.from(this.#entries.values(), (entry) => entry.key);
     if (this.#order === "Hash") return inHashOrder(keys, this.#largestSize);
     spend(keys.length);
-    return this.#order === "Tree" ? keys.sort(compare) : keys;
+    return this.#order === "LinkedHash" ? keys : keys.sort(this.#order);
+  }
+
+  /** A script's own comparator also decides which keys are the same. */
+  #slotOf(key: Def): unknown {
+    if (typeof this.#order === "function" && this.#order !== compare) {
+      spend(this.#entries.size);
+      for (const [slot, entry] of this.#entries) if (this.#order(key, entry.key) === 0) return slot;
+    }
+    return slotOf(key);
   }
 }
 

@@ -2,7 +2,9 @@ import type { Value } from "../../event/value.ts";
 import { raise } from "./exception.ts";
 import { type Def, isPlainMap, type PlainMap } from "./values.ts";
 
-export const LIMITS = { steps: 5_000_000, depth: 200, textLength: 16_000_000, regexMs: 1000 } as const;
+export const LIMITS = { steps: 5_000_000, depth: 500, textLength: 16_000_000, regexMs: 1000, ms: 10_000 } as const;
+
+const STEPS_BETWEEN_CHECKS = 2000;
 
 /** The functions behind `Processors.*`, by name. What they throw is an `IllegalArgumentException` in the script. */
 export type Processors = Readonly<Record<string, (...args: never[]) => Value | undefined>>;
@@ -16,7 +18,12 @@ interface Run {
   versions: Map<object, number> | undefined;
   steps: number;
   depth: number;
-  regexMs: number;
+  /** The step at which the limits are next checked. */
+  checkpoint: number;
+  /** Set at the first check, so that short scripts never read the clock. */
+  deadline: number | undefined;
+  /** Whether the document may now hold something that is not event data. */
+  unsettled: boolean;
   /** The source offset of the statement or call in progress. */
   at: number;
 }
@@ -29,15 +36,19 @@ export const run: Run = {
   versions: undefined,
   steps: 0,
   depth: 0,
-  regexMs: 0,
+  checkpoint: 0,
+  deadline: undefined,
+  unsettled: false,
   at: 0,
 };
 
 export function startRun(document: PlainMap, readOnly: boolean): void {
   run.document = document;
   run.readOnly = readOnly;
-  run.lists = run.versions = undefined;
-  run.steps = run.depth = run.regexMs = run.at = 0;
+  run.lists = run.versions = run.deadline = undefined;
+  run.unsettled = false;
+  run.checkpoint = STEPS_BETWEEN_CHECKS;
+  run.steps = run.depth = run.at = 0;
 }
 
 /** Stops the script. `PainlessError` is not an `Exception`, so no script can catch it. */
@@ -48,7 +59,15 @@ export function overLimit(message: string): never {
 /** A step is a turn of a loop, a call of a function, or one element copied or visited. */
 export function spend(steps: number): void {
   run.steps += steps;
+  if (run.steps > run.checkpoint) checkLimits();
+}
+
+/** The time limit is for the few steps that are slow, such as a match or a comparison of long texts. */
+export function checkLimits(): void {
   if (run.steps > LIMITS.steps) overLimit(`the script took more than ${LIMITS.steps} steps`);
+  run.checkpoint = run.steps + STEPS_BETWEEN_CHECKS;
+  run.deadline ??= performance.now() + LIMITS.ms;
+  if (performance.now() > run.deadline) overLimit(`the script took more than ${LIMITS.ms / 1000} seconds`);
 }
 
 /** Pays for searching or shifting `length` elements, which is much quicker than a step for each. */
@@ -68,6 +87,7 @@ export function spendOnText(length: number): void {
 
 /** Must precede any change to a list or a plain map. */
 export function checkWritable(container: Def[] | PlainMap): void {
+  run.unsettled ||= Array.isArray(container);
   if (!run.readOnly) return;
   if (Array.isArray(container)) {
     run.lists ??= listsIn(run.document, new Set());

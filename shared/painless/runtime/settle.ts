@@ -1,11 +1,10 @@
+import { MAX_NESTING } from "../../event/json.ts";
 import { float } from "../../event/numbers.ts";
 import { setOwn, type Value } from "../../event/value.ts";
-import { JavaException } from "./exception.ts";
+import { JavaException, raise } from "./exception.ts";
 import { shortestFloat, textOf } from "./object.ts";
-import { LIMITS } from "./run.ts";
+import { LIMITS, spend } from "./run.ts";
 import { Boxed, classNameOf, type Def, isPlainMap, JavaObject, type PlainMap } from "./values.ts";
-
-const MAX_DEPTH = 1000;
 
 /** Turns what a script left behind into event data: a tree, with nothing shared and no Java objects. */
 class Settlement {
@@ -13,7 +12,12 @@ class Settlement {
   problem: string | undefined;
   /** True for a container that is being walked, false for one that has been. */
   readonly #open = new Map<object, boolean>();
-  #copied = 0;
+  readonly #copiesAll: boolean;
+  copied = 0;
+
+  constructor(copiesAll: boolean) {
+    this.#copiesAll = copiesAll;
+  }
 
   settle(value: Def, depth: number): Def {
     if (typeof value === "number") return Number.isFinite(value) ? value : String(value);
@@ -23,10 +27,10 @@ class Settlement {
     if (!(Array.isArray(value) || value instanceof JavaObject || isPlainMap(value))) return value;
     const open = this.#open.get(value);
     if (open) return this.#refuse("Iterable object is self-referencing itself");
-    if (depth > MAX_DEPTH) return this.#refuse(`the document is nested more than ${MAX_DEPTH} deep`);
-    if (this.#copied > LIMITS.steps) return this.#refuse("the script made the document too large");
+    if (depth > MAX_NESTING) return this.#refuse(`the document is nested more than ${MAX_NESTING} deep`);
+    if (this.copied > LIMITS.steps) return this.#refuse("the script made the document too large");
     this.#open.set(value, true);
-    const settled = this.#settleObject(value, open === false, depth + 1);
+    const settled = this.#settleObject(value, open === false || this.#copiesAll, depth + 1);
     this.#open.set(value, false);
     return settled;
   }
@@ -34,11 +38,11 @@ class Settlement {
   #settleObject(value: Def[] | PlainMap | JavaObject, shared: boolean, depth: number): Def {
     if (value instanceof JavaObject) {
       const data = this.#dataOf(value);
-      if (shared && typeof data === "object" && data !== null) this.#copied += Object.keys(data).length + 10;
+      if (shared && typeof data === "object" && data !== null) this.copied += Object.keys(data).length + 10;
       return this.settle(data, depth - 1);
     }
     const keys = Array.isArray(value) ? undefined : Object.keys(value);
-    if (shared) this.#copied += (keys ?? (value as Def[])).length + 10;
+    if (shared) this.copied += (keys ?? (value as Def[])).length + 10;
     if (Array.isArray(value)) {
       const list = shared ? value.slice() : value;
       for (let index = 0; index < list.length; index++) list[index] = this.settle(list[index] ?? null, depth);
@@ -57,7 +61,7 @@ class Settlement {
     try {
       return value.toData() ?? this.#refuse(`a ${classNameOf(value)} cannot be stored in a document`);
     } catch (error) {
-      return this.#refuse(error instanceof JavaException ? error.toString() : "a map's key contains itself");
+      return this.#refuse(error instanceof JavaException ? error.summary : "a map's key contains itself");
     }
   }
 
@@ -72,8 +76,17 @@ function unbox(boxed: Boxed): Def {
   return boxed.type === "float" ? float(shortestFloat(boxed.value)) : boxed.value;
 }
 
-/** Makes `value` event data, in place where it can. `problem` says what had to be dropped, if anything. */
-export function settle(value: Def): { data: Value; problem: string | undefined } {
-  const settlement = new Settlement();
-  return { data: settlement.settle(value, 0) as Value, problem: settlement.problem };
+/** Makes the document event data again, in place. Gives the reason if something had to be dropped. */
+export function settle(document: PlainMap): string | undefined {
+  const settlement = new Settlement(false);
+  settlement.settle(document, 0);
+  return settlement.problem;
+}
+
+/** A copy of any value as event data. */
+export function dataCopyOf(value: Def): Value {
+  const settlement = new Settlement(true);
+  const data = settlement.settle(value, 0) as Value;
+  spend(settlement.copied);
+  return settlement.problem ? raise("IllegalArgumentException", settlement.problem) : data;
 }

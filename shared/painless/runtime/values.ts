@@ -64,6 +64,16 @@ export class Boxed extends JavaObject {
   }
 }
 
+const javaArrays = new WeakSet<Def[]>();
+
+/** Marks a Java array. It differs from a list only in the exception for a bad index. */
+export function javaArray(items: Def[]): Def[] {
+  javaArrays.add(items);
+  return items;
+}
+
+export const isJavaArray = (items: Def[]): boolean => javaArrays.has(items);
+
 export function isPlainMap(value: Def): value is PlainMap {
   return (
     typeof value === "object" &&

@@ -1,6 +1,6 @@
 import { JavaCollection, JavaIterator } from "./collection.ts";
 import { raise } from "./exception.ts";
-import { type JavaMap, type MapOrder, ScriptMap } from "./map.ts";
+import { type JavaMap, type MapOrder, orderName, ScriptMap } from "./map.ts";
 import { textOf } from "./object.ts";
 import { run } from "./run.ts";
 import { type Def, JavaObject } from "./values.ts";
@@ -121,7 +121,7 @@ export class KeySet extends MapView {
 
 export class JavaSet extends KeySet {
   constructor(order: MapOrder = "Hash", items: Iterable<Def> = []) {
-    super(new ScriptMap(order), `${order}Set`);
+    super(new ScriptMap(order), `${orderName(order)}Set`);
     for (const item of items) this.map.set(item, true);
   }
 

@@ -65,9 +65,9 @@ const to =
   ({ nanos }: Duration): Long =>
     exactLong(nanos / exactNanos(unit));
 const add =
-  (unit: string) =>
+  (unit: string, sign = 1n) =>
   ({ nanos }: Duration, amount: Long): Duration =>
-    new Duration(nanos + of(unit)(amount).nanos);
+    new Duration(nanos + sign * of(unit)(amount).nanos);
 const seconds = ({ nanos, fraction }: Duration): Long => wrapLong((nanos - fraction) / SECOND);
 
 export const DURATION_CLASS: JavaClass = {
@@ -109,6 +109,11 @@ export const DURATION_CLASS: JavaClass = {
     "Duration plusSeconds(long)": add("Seconds"),
     "Duration plusMillis(long)": add("Millis"),
     "Duration plusNanos(long)": add("Nanos"),
+    "Duration minusDays(long)": add("Days", -1n),
+    "Duration minusHours(long)": add("Hours", -1n),
+    "Duration minusMinutes(long)": add("Minutes", -1n),
+    "Duration minusSeconds(long)": add("Seconds", -1n),
+    "Duration minusMillis(long)": add("Millis", -1n),
     "Duration multipliedBy(long)": ({ nanos }, factor) => new Duration(nanos * BigInt(factor)),
     "Duration dividedBy(long)": ({ nanos }, divisor) =>
       new Duration(nanos / BigInt(divisor || raise("ArithmeticException", "Cannot divide by zero"))),

@@ -98,7 +98,7 @@ const patternStyle = memoize((pattern: string): Style => {
   };
 }, 500);
 
-function ofPattern(pattern: string): Formatter {
+export function ofPattern(pattern: string): Formatter {
   try {
     return new Formatter(patternStyle(pattern));
   } catch (error) {

@@ -6,6 +6,7 @@ import type { Named } from "../objects.ts";
 import { DURATION_CLASS } from "./duration.ts";
 import { CHRONO_FIELDS, clockMs, dayMs, epochSecond, FIELD_CLASS, MONTHS, read, WEEKDAYS } from "./fields.ts";
 import { FORMATTER_CLASS, type Formatter, ISO } from "./formatter.ts";
+import { LEGACY_TIME_CLASSES } from "./legacy.ts";
 import { CLOCK_METHODS, DATE_METHODS, inZone, sameClock, self, steps, ZONED_METHODS } from "./methods.ts";
 import { Moment, type MomentKind, timestampOf } from "./moment.ts";
 import { between, plus, SECOND, truncate, UNIT_CLASS } from "./units.ts";
@@ -38,6 +39,7 @@ function momentClass(kind: MomentKind, usual: Formatter, ownStatics: Members, ..
 
 export const TIME_CLASSES: JavaClass[] = [
   ...ZONE_CLASSES,
+  ...LEGACY_TIME_CLASSES,
   UNIT_CLASS,
   FIELD_CLASS,
   DURATION_CLASS,
@@ -50,6 +52,7 @@ export const TIME_CLASSES: JavaClass[] = [
   },
   {
     name: "Temporal",
+
     parents: ["TemporalAccessor", "Comparable"],
     methods: methods(self, {
       "def plus(long,ChronoUnit)": (moment, amount, unit) => plus(moment, amount, String(unit)),

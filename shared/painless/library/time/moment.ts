@@ -134,9 +134,11 @@ export class Moment extends JavaValue {
     );
   }
 
-  /** As Elasticsearch writes it into a document: in UTC, with at least milliseconds. */
+  /** As the server writes it into a document: with at least milliseconds, and no region. */
   override toData(): string {
-    return this.has.zone ? this.time.toString() : this.toString();
+    if (!this.has.zone) return this.toString();
+    const [clock, fraction = ""] = this.clockText("iso").split(".");
+    return `${this.dateText()}T${clock}.${fraction.padEnd(3, "0")}${this.zoneText(false)}`;
   }
 
   override compareTo(other: this): number {
