@@ -1,5 +1,5 @@
 import { getOwn } from "../event/value.ts";
-import type { Plugin, PluginKind, PluginsByKind } from "./plugin.ts";
+import { PLUGIN_KINDS, type Plugin, type PluginKind, type PluginsByKind } from "./plugin.ts";
 
 type Loaders<Kind extends PluginKind> = Record<string, () => Promise<{ default: PluginsByKind[Kind] }>>;
 
@@ -69,4 +69,10 @@ export async function loadPlugin<Kind extends PluginKind>(
   const replacement = own.find((plugin): plugin is PluginsByKind[Kind] => plugin.kind === kind && plugin.name === name);
   const loaders: Loaders<Kind> = BUILT_IN[kind];
   return replacement ?? (await getOwn(loaders, name)?.())?.default;
+}
+
+/** Loads them all, for the build and the reference. */
+export async function builtInPlugins(): Promise<Plugin[]> {
+  const loading = PLUGIN_KINDS.flatMap((kind) => pluginNames(kind).map((name) => loadPlugin(kind, name)));
+  return (await Promise.all(loading)).filter((plugin) => plugin !== undefined);
 }

@@ -65,9 +65,9 @@ function tokensOf(node, loosest = -1) {
 
 const plain = (value) => JSON.parse(JSON.stringify(value, (key, item) => (key === "at" ? undefined : item)));
 
-it("reads back any expression, whatever separates its tokens", () => {
+it("reads back any expression, whatever separates its tokens", async () => {
   const blank = fc.constantFrom(" ", "\r\n", "\t", " /* ' */ ", " // )\n");
-  fc.assert(
+  await fc.assert(
     fc.property(tree, blank, (expression, separator) => {
       const [statement] = parse(tokensOf(expression).join(separator)).body.statements;
       expect(plain(statement.value)).toEqual(plain(expression));
@@ -76,14 +76,14 @@ it("reads back any expression, whatever separates its tokens", () => {
   );
 });
 
-it("compiles a damaged script or refuses it at a place inside it", () => {
+it("compiles a damaged script or refuses it at a place inside it", async () => {
   const scripts = CASES.flatMap(({ cases }) => cases.map(({ script }) => script));
   const noise = fc.oneof(
     fc.string({ maxLength: 3 }),
     fc.constantFrom("(", "}", "new ", "->", "::", "/", "'", "[]", " def ", "?."),
   );
   let refused = 0;
-  fc.assert(
+  await fc.assert(
     fc.property(fc.constantFrom(...scripts), fc.nat(), fc.nat(6), noise, (script, place, removed, inserted) => {
       const at = place % script.length;
       const damaged = script.slice(0, at) + inserted + script.slice(at + removed);

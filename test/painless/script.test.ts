@@ -136,7 +136,7 @@ describe("a condition", () => {
 describe("limits", () => {
   it.each([
     ["while (true) { }", "steps"],
-    ["int f(int n) { n == 0 ? 0 : f(n - 1) + f(n - 1) } f(60)", "steps"],
+    ["int f(int n) { n == 0 ? 0 : new int[100].length + f(n - 1) + f(n - 1) } f(60)", "steps"],
     ["IntStream.range(0, 2000000000).count()", "steps"],
     ["def l = [1]; while (true) { l.addAll(l) }", "steps"],
     ["new int[2000000000]", "steps"],
@@ -156,10 +156,10 @@ describe("limits", () => {
   });
 
   it("start afresh for each run", () => {
-    const script = compileScript("int i = 0; while (i < 2000000) { i++ } ctx.r = i");
+    const script = compileScript("ctx.r = new int[3000000].length");
     for (const ctx of [{}, {}, {}]) {
       script.run(ctx);
-      expect(ctx.r).toBe(2_000_000);
+      expect(ctx.r).toBe(3_000_000);
     }
   });
 });

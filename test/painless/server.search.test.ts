@@ -9,11 +9,15 @@ describe.each(CASES)("the server agrees on $topic", ({ cases }) => {
   });
 });
 
+// Literals go through these, or the server would divide by zero while it compiles.
+const IDENTITIES = ["int", "long", "double", "float"].map((type) => `${type} ${type[0]}(${type} x) { x }`).join(" ");
+// Java versions print a float with different digits.
+const EXACT = "def exact(def x) { x instanceof Float ? ['float', (double) x] : x }";
 const LITERALS = {
-  int: fc.oneof(fc.integer(), fc.integer({ min: -9, max: 70 })).map(String),
-  long: fc.bigInt({ min: -(2n ** 63n), max: 2n ** 63n - 1n }).map((value) => `${value}L`),
-  double: fc.integer({ min: -1e6, max: 1e6 }).map((value) => `${value / 64}d`),
-  float: fc.integer({ min: -1e6, max: 1e6 }).map((value) => `${value / 10}f`),
+  int: fc.oneof(fc.integer(), fc.integer({ min: -9, max: 70 })).map((value) => `i(${value})`),
+  long: fc.bigInt({ min: -(2n ** 63n), max: 2n ** 63n - 1n }).map((value) => `l(${value}L)`),
+  double: fc.integer({ min: -1e6, max: 1e6 }).map((value) => `d(${value / 64}d)`),
+  float: fc.integer({ min: -1e6, max: 1e6 }).map((value) => `f(${value / 10}f)`),
 };
 
 /** Typed arithmetic, with one side of some operators passed through `def`. */
@@ -40,13 +44,16 @@ const { integral, any } = fc.letrec((tie) => {
 });
 
 it("the server agrees on generated arithmetic", async () => {
-  const expressions = fc.sample(fc.oneof(integral, any), { seed: 9, numRuns: 600 });
+  const expressions = await fc.sample(fc.oneof(integral, any), { seed: 9, numRuns: 600 });
+  expect(expressions).toHaveLength(600);
   // Many to a script, because a server limits how often it compiles.
   for (let from = 0; from < expressions.length; from += 30) {
     const steps = expressions
       .slice(from, from + 30)
-      .map((expression) => `try { ctx.r.add(${expression}) } catch (ArithmeticException e) { ctx.r.add('none') }`);
-    const script = `ctx.r = []; ${steps.join("\n")}`;
+      .map(
+        (expression) => `try { ctx.r.add(exact(${expression})) } catch (ArithmeticException e) { ctx.r.add('none') }`,
+      );
+    const script = `${IDENTITIES} ${EXACT} ctx.r = [];  ${steps.join("\n")}`;
     const ours = ourOutcome(script);
     expect(JSON.parse(ours)).toHaveLength(30);
     expect(ours, script).toBe(await serverOutcome(searchUrl(), script));

@@ -74,7 +74,7 @@ export function compileSizedArray(node: ExpressionOf<"sizedArray">, scope: Scope
   const make = ([length, ...inner]: number[]): Def => {
     if (length === undefined) return defaultOf(element);
     spend(length < 0 ? raise("NegativeArraySizeException", String(length)) : length);
-    return javaArray(Array.from({ length }, () => make(inner)));
+    return javaArray(inner.length > 0 ? Array.from({ length }, () => make(inner)) : Array(length).fill(make([])));
   };
   return {
     type: element + "[]".repeat(sizes.length),

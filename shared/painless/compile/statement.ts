@@ -1,7 +1,7 @@
 import { instanceTest } from "../library/classes.ts";
 import { explicitConversion } from "../library/convert.ts";
 import { asCollection } from "../runtime/collection.ts";
-import { JavaException, raise, wrongType } from "../runtime/exception.ts";
+import { JavaException, raise, rethrow } from "../runtime/exception.ts";
 import { run, spend } from "../runtime/run.ts";
 import { classNameOf, type Def } from "../runtime/values.ts";
 import { CompileProblem, type Expression, type Statement, type StatementOf } from "../syntax/tree.ts";
@@ -58,7 +58,7 @@ function compileStatement(node: Statement, scope: Scope, isLast = false): Execut
       return (frame) => {
         const exception = evaluate(frame);
         run.at = at;
-        throw exception instanceof JavaException ? exception : wrongType(exception, "Exception");
+        return rethrow(exception);
       };
     }
     case "break":

@@ -1,3 +1,4 @@
+import { raise } from "../runtime/exception.ts";
 import { boxChar, toDouble } from "../runtime/numbers.ts";
 import { type JavaClass, methods, statics } from "./define.ts";
 
@@ -6,6 +7,12 @@ const is =
   (kind: RegExp) =>
   (code: number): boolean =>
     isCodePoint(code) && kind.test(String.fromCodePoint(code));
+
+export function codePointText(code: number): string {
+  return isCodePoint(code)
+    ? String.fromCodePoint(code)
+    : raise("IllegalArgumentException", `Not a valid Unicode code point: ${code}`);
+}
 
 function changeCase(code: number, change: (text: string) => string): number {
   const changed = change(String.fromCharCode(code));
@@ -44,7 +51,7 @@ export const CHARACTER_CLASSES: JavaClass[] = [
       "Character valueOf(char)": boxChar,
       "String toString(char)": String.fromCharCode,
       "char[] toChars(int)": (code) =>
-        String.fromCodePoint(code)
+        codePointText(code)
           .split("")
           .map((unit) => boxChar(unit.charCodeAt(0))),
     }),

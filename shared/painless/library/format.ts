@@ -1,8 +1,9 @@
 import { raise } from "../runtime/exception.ts";
-import { exact, isFloating, numberTypeOf, toDouble } from "../runtime/numbers.ts";
+import { exact, isFloating, numberTypeOf, toInt } from "../runtime/numbers.ts";
 import { textOf } from "../runtime/object.ts";
 import { spendOnText } from "../runtime/run.ts";
 import { classNameOf, type Def } from "../runtime/values.ts";
+import { codePointText } from "./character.ts";
 
 const SPECIFIER = /%(?:(\d+)\$)?([-#+ 0,]*)([1-9]\d*)?(?:\.(\d+))?(.?)/g;
 const RADIX: Record<string, number> = { d: 10, x: 16, o: 8 };
@@ -42,9 +43,7 @@ function formatNumber(conversion: string, value: Def, flags: string, width: numb
 function formatValue(conversion: string, value: Def, flags: string, width: number, places: number | undefined): string {
   if (conversion === "b") return String(value !== null && value !== false);
   if (conversion === "s" || value === null) return textOf(value).slice(0, places);
-  return conversion === "c"
-    ? String.fromCodePoint(toDouble(value))
-    : formatNumber(conversion, value, flags, width, places);
+  return conversion === "c" ? codePointText(toInt(value)) : formatNumber(conversion, value, flags, width, places);
 }
 
 /** `String.format`, for the conversions b, c, d, e, f, n, o, s and x. */

@@ -1,3 +1,4 @@
+import { memoize } from "../../support/lazy.ts";
 import { raise } from "../runtime/exception.ts";
 import { textOf } from "../runtime/object.ts";
 import { checkTextLength, spendOnText } from "../runtime/run.ts";
@@ -5,6 +6,20 @@ import { type Def, JavaObject } from "../runtime/values.ts";
 import { itself, type JavaClass, methods, statics } from "./define.ts";
 import { asPattern, type JavaPattern, type MatchMode } from "./pattern.ts";
 import { Stream } from "./stream.ts";
+
+interface GroupReference {
+  readonly digits: string | undefined;
+  readonly name: string | undefined;
+}
+
+const partsOf = memoize(
+  (template: string): (string | GroupReference)[] =>
+    Array.from(
+      template.matchAll(/\\(.?)|([^\\$]+)|\$(?:(\d+)|\{(\w+)\})?/gs),
+      ([, escaped, plain, digits, name]) => escaped ?? plain ?? { digits, name },
+    ),
+  200,
+);
 
 class Matcher extends JavaObject {
   readonly className = "Matcher";
@@ -67,17 +82,17 @@ class Matcher extends JavaObject {
 
   /** Fills in `$1` and `${name}`. */
   expand(template: string): string {
-    return template.replace(
-      /\\(.)|\$(?:(\d+)|\{(\w+)\})?/gs,
-      (_all, escaped?: string, digits?: string, name?: string) => {
-        if (escaped !== undefined) return escaped;
-        if (name !== undefined) return this.named(name) ?? "";
-        if (digits === undefined) raise("IllegalArgumentException", "Illegal group reference");
-        let used = digits.length;
-        while (used > 1 && Number(digits.slice(0, used)) >= this.match.length) used--;
-        return (this.group(Number(digits.slice(0, used))) ?? "") + digits.slice(used);
-      },
-    );
+    let text = "";
+    for (const part of partsOf(template)) text += typeof part === "string" ? part : this.#referredTo(part);
+    return text;
+  }
+
+  #referredTo({ digits, name }: GroupReference): string {
+    if (name !== undefined) return this.named(name) ?? "";
+    if (digits === undefined) raise("IllegalArgumentException", "Illegal group reference");
+    let used = digits.length;
+    while (used > 1 && Number(digits.slice(0, used)) >= this.match.length) used--;
+    return (this.group(Number(digits.slice(0, used))) ?? "") + digits.slice(used);
   }
 
   replace(all: boolean, replacement: (matcher: this) => Def): string {

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { raise } from "../runtime/exception.ts";
+import { raise, rethrow } from "../runtime/exception.ts";
 import { compare, equals, hashCode, textOf } from "../runtime/object.ts";
 import { type Def, JavaObject, JavaValue } from "../runtime/values.ts";
 import { itself, type JavaClass, methods, statics } from "./define.ts";
@@ -108,7 +108,7 @@ export const OBJECT_CLASSES: JavaClass[] = [
       "def orElse(def)": ({ value }, other) => value ?? other,
       "def orElseGet(Function)": ({ value }, supply) => value ?? supply(),
       "def orElseThrow(Function)": ({ value }, supply) => {
-        if (value === null) throw supply();
+        if (value === null) rethrow(supply());
         return value;
       },
       "Optional filter(Predicate)": ({ value }, test) => new Optional(value !== null && test(value) ? value : null),

@@ -2,6 +2,7 @@ import { checkIndex, raise } from "../runtime/exception.ts";
 import { textOf } from "../runtime/object.ts";
 import { checkTextLength, spend, spendOnText } from "../runtime/run.ts";
 import { type Def, JavaObject } from "../runtime/values.ts";
+import { codePointText } from "./character.ts";
 import { itself, type JavaClass, methods, statics } from "./define.ts";
 import { Named, namedConstants } from "./objects.ts";
 import { decodeBase64, fromBytes, scanned, substring, toBytes } from "./string.ts";
@@ -103,7 +104,7 @@ export const TEXT_TOOL_CLASSES: JavaClass[] = [
     methods: methods(itself<StringBuilder>, {
       "StringBuilder append(def)": (builder, value) => builder.append(textOf(value)),
       "StringBuilder append(String,int,int)": (builder, text, from, to) => builder.append(substring(text, from, to)),
-      "StringBuilder appendCodePoint(int)": (builder, code) => builder.append(String.fromCodePoint(code)),
+      "StringBuilder appendCodePoint(int)": (builder, code) => builder.append(codePointText(code)),
       "StringBuilder insert(int,def)": (builder, at, value) => builder.splice(at, at, textOf(value)),
       "StringBuilder replace(int,int,String)": (builder, from, to, text) => builder.splice(from, to, text),
       "StringBuilder delete(int,int)": (builder, from, to) => builder.splice(from, to, ""),

@@ -33,6 +33,10 @@ export function raise(className: string, message: string | null = null): never {
   throw new JavaException(className, message);
 }
 
+export function rethrow(exception: Def): never {
+  throw exception instanceof JavaException ? exception : wrongType(exception, "Exception");
+}
+
 /** Fails because `value` is not of the type that is needed. */
 export function wrongType(value: Def, type: string): never {
   if (value === null) raise("NullPointerException", `found null where ${type} is needed`);

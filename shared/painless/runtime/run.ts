@@ -66,8 +66,10 @@ export function spend(steps: number): void {
 export function checkLimits(): void {
   if (run.steps > LIMITS.steps) overLimit(`the script took more than ${LIMITS.steps} steps`);
   run.checkpoint = run.steps + STEPS_BETWEEN_CHECKS;
-  run.deadline ??= performance.now() + LIMITS.ms;
-  if (performance.now() > run.deadline) overLimit(`the script took more than ${LIMITS.ms / 1000} seconds`);
+  // Processor time, so that a busy machine does not fail a script.
+  const nowMs = process.cpuUsage().user / 1000;
+  run.deadline ??= nowMs + LIMITS.ms;
+  if (nowMs > run.deadline) overLimit(`the script took more than ${LIMITS.ms / 1000} seconds of processor time`);
 }
 
 /** Pays for searching or shifting `length` elements, which is much quicker than a step for each. */
