@@ -40,10 +40,8 @@ export const FLAVORS = {
     envPrefix: "ES",
     modules: {},
     settings: {
-      // A request without a credential may do anything, and one with a credential is really checked.
       "xpack.security.enabled": true,
       "xpack.security.autoconfiguration.enabled": false,
-      "xpack.security.authc.anonymous.roles": "superuser",
       "telemetry.metrics.enabled": false,
       "telemetry.tracing.enabled": false,
     },

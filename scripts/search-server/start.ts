@@ -4,6 +4,7 @@ import { appendFileSync, chownSync, cpSync, mkdirSync, mkdtempSync, readdirSync,
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pause } from "../../shared/support/backoff.ts";
+import { accountFiles, PASSWORD } from "./accounts.ts";
 import { FLAVORS, type Flavor } from "./flavors.ts";
 import { findJava, install } from "./install.ts";
 
@@ -15,6 +16,7 @@ export interface SearchServerOptions {
 }
 
 export interface SearchServer {
+  /** Elasticsearch's holds the credential of its `admin` user. */
   readonly url: string;
   /** Resolves when the server has ended, with the end of its log. */
   readonly ended: Promise<string>;
@@ -44,18 +46,22 @@ function prepareHome(installed: string, flavor: Flavor, port: number, owner: num
   };
   const lines = Object.entries(settings).map(([name, value]) => `\n${name}: ${value}`);
   appendFileSync(join(home, "config", `${flavor}.yml`), lines.join(""));
+  const accounts = flavor === "elasticsearch" ? accountFiles() : {};
+  for (const [name, text] of Object.entries(accounts)) appendFileSync(join(home, "config", name), text);
   if (owner === undefined) return home;
   for (const path of ["", ...readdirSync(home, { recursive: true, encoding: "utf8" })])
     chownSync(join(home, path), owner, owner);
   return home;
 }
 
-async function urlIfReady(home: string): Promise<string | undefined> {
+async function urlIfReady(home: string, flavor: Flavor): Promise<string | undefined> {
+  const credential = flavor === "elasticsearch" ? `admin:${PASSWORD}` : undefined;
   try {
-    const url = `http://${readFileSync(join(home, "logs", "http.ports"), "utf8").split("\n")[0]}`;
-    const health = await fetch(`${url}/_cluster/health?wait_for_status=yellow&timeout=1s`);
+    const [address] = readFileSync(join(home, "logs", "http.ports"), "utf8").split("\n");
+    const headers = credential ? { authorization: `Basic ${btoa(credential)}` } : undefined;
+    const health = await fetch(`http://${address}/_cluster/health?wait_for_status=yellow&timeout=1s`, { headers });
     await health.arrayBuffer();
-    return health.ok ? url : undefined;
+    return health.ok ? `http://${credential ? `${credential}@` : ""}${address}` : undefined;
   } catch {
     return undefined;
   }
@@ -97,7 +103,7 @@ export async function startSearchServer(options: SearchServerOptions = {}): Prom
     await ended;
   };
   for (const deadline = Date.now() + LONGEST_START_MS; guardian.connected && Date.now() < deadline; await pause(250)) {
-    const url = await urlIfReady(home);
+    const url = await urlIfReady(home, flavor);
     if (url) return { url, ended, stop };
   }
   await stop();

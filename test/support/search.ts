@@ -15,12 +15,16 @@ export const searchServers = () =>
   ].flatMap(([name, url]) => (url ? [[name, serverAt(url)]] : []));
 
 export function serverAt(url) {
+  // fetch refuses a URL that holds a credential.
+  const [, scheme, credential, address] = /^(\w+:\/\/)?(?:(.*)@)?(.*)$/.exec(url);
+  const signIn = credential && { authorization: `Basic ${btoa(decodeURIComponent(credential))}` };
+
   /** Sends JSON, or text as NDJSON, and gives the parsed reply. Any status but 2xx throws, with `status` and `body`. */
   async function request(method, path, body) {
     const isText = typeof body === "string";
-    const response = await fetch(`${url}${path}`, {
+    const response = await fetch(`${scheme}${address}${path}`, {
       method,
-      headers: { "content-type": isText ? "application/x-ndjson" : "application/json" },
+      headers: { ...signIn, "content-type": isText ? "application/x-ndjson" : "application/json" },
       body: isText ? body : JSON.stringify(body),
     });
     const text = await response.text();
