@@ -7,7 +7,7 @@ interface Simulation {
 }
 
 /** Names come from event data. These would change the request's meaning, or be refused for their length. */
-const isAskable = (name: string): boolean => !/^\.{0,2}$|[*,]/.test(name) && name.length <= 400;
+const isAskable = (name: string): boolean => !/^\.{0,2}$|[*,]/.test(name) && Buffer.byteLength(name) <= 1000;
 
 async function ask<T>(connection: SearchConnection, privilege: string, request: SearchRequest): Promise<T | undefined> {
   try {

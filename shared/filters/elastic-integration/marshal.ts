@@ -21,28 +21,41 @@ const asVersion = (value: Value | undefined): string | undefined =>
 const asTimestamp = (value: Value | undefined): Timestamp | undefined =>
   value instanceof Timestamp ? value : typeof value === "string" ? Timestamp.parse(value) : undefined;
 
+/** What a document is given beside the event's fields. */
+export interface Given {
+  readonly index: string | undefined;
+  readonly version: number;
+  readonly timestamp: string;
+}
+
+export const givenFor = (event: Event, index: string | undefined): Given => ({
+  index,
+  version: Number(asVersion(event.fields["@version"]) ?? 1),
+  timestamp: String(event.timestamp ?? Timestamp.now()),
+});
+
 /** A copy of the event, so that a failure leaves the event as it was. */
-export function toDocument(event: Event, index: string | undefined): IngestDocument {
+export function toDocument(event: Event, { index, version, timestamp }: Given): IngestDocument {
   const ctx = cloneValue(event.toMap());
   if (event.metadata) ctx["@metadata"] = cloneValue(event.metadata);
   if (index !== undefined) ctx._index = index;
-  ctx._version = Number(asVersion(ctx["@version"]) ?? 1);
-  return createDocument(ctx, String(event.timestamp ?? Timestamp.now()));
+  ctx._version = version;
+  return createDocument(ctx, timestamp);
 }
 
-/** What `setByPipeline` compares with. */
-export const controlOf = ({ ctx, ingest }: IngestDocument): Record<string, Value | undefined> => ({
-  index: ctx._index,
-  id: ctx._id,
-  routing: ctx._routing,
-  version: ctx._version,
-  version_type: ctx._version_type,
-  timestamp: ingest.timestamp,
-});
-
-function setByPipeline(document: IngestDocument, before: ReturnType<typeof controlOf>): Fields | undefined {
-  const changed = Object.entries(controlOf(document)).filter(([key, value]) => (value ?? before[key]) !== before[key]);
-  return changed.length > 0 ? (Object.fromEntries(changed) as Fields) : undefined;
+/** The document's metadata, but for what it was given. */
+function controlOf({ ctx, ingest }: IngestDocument, given: Given): Fields | undefined {
+  let control: Fields | undefined;
+  const keep = (name: string, value: Value | undefined, before?: Value): void => {
+    if (value !== undefined && value !== null && value !== before) control = { ...control, [name]: value };
+  };
+  keep("index", ctx._index, given.index);
+  keep("id", ctx._id);
+  keep("routing", ctx._routing);
+  keep("version", ctx._version, given.version);
+  keep("version_type", ctx._version_type);
+  keep("timestamp", ingest.timestamp, given.timestamp);
+  return control;
 }
 
 /** Gives a reserved field the value that `coerce` makes of it. What it cannot take moves to `_name`. */
@@ -62,7 +75,7 @@ const isTags = (value: Value): boolean =>
   typeof value === "string" || (Array.isArray(value) && value.every((tag) => typeof tag === "string"));
 
 /** Makes the event what the pipeline left of the document. */
-export function applyDocument(event: Event, document: IngestDocument, before: ReturnType<typeof controlOf>): void {
+export function applyDocument(event: Event, document: IngestDocument, given: Given): void {
   const { ctx, ingest } = document;
   const fields: Event["fields"] = {};
   for (const name in ctx) if (!METADATA_FIELDS.includes(name)) setOwn(fields, name, ctx[name]);
@@ -75,7 +88,7 @@ export function applyDocument(event: Event, document: IngestDocument, before: Re
   repair(fields, "tags", (tags) => (isTags(tags) ? tags : undefined));
   const metadata = repair(fields, "@metadata", (value) => (isMap(value) ? value : undefined)) ?? {};
   if ("@metadata" in fields) fields["@metadata"] = undefined;
-  const control = setByPipeline(document, before);
+  const control = controlOf(document, given);
   if (control)
     metadata._ingest_document = { ...(isMap(metadata._ingest_document) && metadata._ingest_document), ...control };
   metadata.target_ingest_pipeline = "_none";

@@ -5,7 +5,7 @@ import { fail, NotLoaded, ProcessorFailure } from "../../ingest/failure.ts";
 import type { Outcome } from "../../pipeline/filter.ts";
 import { mapWithinTime, TIMED_OUT } from "../../support/time-limit.ts";
 import type { Catalog } from "./catalog.ts";
-import { applyDocument, controlOf, dataStreamOf, toDocument } from "./marshal.ts";
+import { applyDocument, dataStreamOf, givenFor, toDocument } from "./marshal.ts";
 
 export const FAILURE = "_ingest_pipeline_failure";
 const NONE = "_none";
@@ -62,12 +62,12 @@ function attempt(event: Event, { catalog, pipelineName }: RunOptions): Conclusio
     const stream = dataStreamOf(event);
     name = pipelineName ? renderName(pipelineName, event) : stream && catalog.defaultPipeline(stream);
     if (name === undefined || name === NONE) return unmatched;
-    const document = toDocument(event, stream);
-    const before = controlOf(document);
+    const given = givenFor(event, stream);
+    const document = toDocument(event, given);
     follow(catalog, name, document);
     if (document.stop === "drop") return dropped;
     return (target) => {
-      applyDocument(target, document, before);
+      applyDocument(target, document, given);
       return "matched";
     };
   } catch (error) {

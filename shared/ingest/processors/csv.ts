@@ -26,7 +26,7 @@ function compileTidy(separator: string, quote: string, trim: boolean, count: num
     for (let index = 0; index < count; index++) {
       const [, quoted, bare = "", end] = cell.exec(text) as RegExpExecArray;
       if (/[\r\n]/.test(bare)) fail("a line ends inside an unquoted cell");
-      row += (quoted ?? (trim ? bare.trim() : bare)) + end;
+      row += (quoted ?? (trim || bare.trim() === "" ? bare.trim() : bare)) + end;
       if (end === "") break;
     }
     return row;

@@ -33,13 +33,8 @@ export const dissectProcessor: ProcessorFactory = (options) => {
   const pattern = parseDissectPattern(source);
   const separator = options.text("append_separator", "");
   const outputs = options.at("pattern", () => compileOutputs(pattern, separator));
-  // In Elasticsearch, the last key takes the rest if the text that should close it is not there.
-  const unclosed = {
-    ...pattern,
-    keys: pattern.keys.with(-1, { ...(pattern.keys.at(-1) as DissectKey), delimiter: "" }),
-  };
   return onText(options, (text, document) => {
-    const values = text.length > pattern.prefix.length && (dissect(pattern, text) ?? dissect(unclosed, text));
+    const values = text.length > pattern.prefix.length && dissect(pattern, text);
     if (!values) fail(`Unable to find match for dissect pattern: ${source} against source: ${text}`);
     for (const output of outputs) {
       const [path, value] = output(values);
