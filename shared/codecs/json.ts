@@ -1,6 +1,5 @@
 import { stringifyJson } from "../event/json.ts";
 import type { FramedDecoder } from "../framing/rules.ts";
-import type { Decoder } from "../pipeline/codec.ts";
 import { defineCodec } from "../pipeline/plugin.ts";
 import { decodeJson, targetSetting } from "./json-decoding.ts";
 import { charsetSetting } from "./text-settings.ts";
@@ -24,14 +23,9 @@ export default defineCodec({
       output: '{"doc":{"status":200}}',
     },
   ],
-  create: ({ charset, target }, { ecs }) => ({
-    decoder: {
-      framing: "json",
-      delimiter: "\n",
-      charset,
-      keepsEnvelope: true,
-      decode: decodeJson(target, ecs !== "disabled"),
-    } satisfies FramedDecoder as Decoder,
-    encode: (event) => stringifyJson(event.fields),
-  }),
+  create({ charset, target }, { ecs }) {
+    const decode = decodeJson(target, ecs !== "disabled");
+    const decoder: FramedDecoder = { framing: "json", delimiter: "\n", charset, keepsEnvelope: true, decode };
+    return { decoder, encode: (event) => stringifyJson(event.fields) };
+  },
 });

@@ -53,12 +53,15 @@ export class Framer {
     this.#keepsBytes = keepsBytes;
   }
 
-  /** The records that `chunk` completes. */
+  /** The records that `chunk` completes. It keeps a copy of the rest, so the caller may use `chunk` again. */
   push(chunk: Buffer): Frame[] {
     this.#pending.push(chunk);
     this.#pendingBytes += chunk.length;
     const waits = this.#unfinishedBytes > LONG_RECORD && this.#pendingBytes < this.#unfinishedBytes * 1.5;
-    return waits && chunk.at(-1) !== 0x0a ? [] : this.flush("open");
+    const frames = waits && chunk.at(-1) !== 0x0a ? [] : this.flush("open");
+    const last = this.#pending.at(-1);
+    if (last?.buffer === chunk.buffer) this.#pending.splice(-1, 1, Buffer.from(last));
+    return frames;
   }
 
   /** The records that are left. At the `end`, `position` stays before the last of them, as it may yet turn out longer. */

@@ -2,27 +2,19 @@ import { describe, expect, test } from "vitest";
 import { Event } from "../../shared/event/event.ts";
 import { float } from "../../shared/event/numbers.ts";
 import { frameBuffer } from "../../shared/framing/records.ts";
+import stdin from "../../shared/inputs/stdin.ts";
 import { decodeBatch } from "../../shared/pipeline/batch.ts";
-import { defineInput } from "../../shared/pipeline/plugin.ts";
 import { compile, plain } from "../support/pipeline.ts";
 
 const ORIGIN = { key: "k", source: "test", position: "" };
 
 async function codecOf(config) {
   let found;
-  const create = (_settings, { codec }) => {
-    found = codec;
-    return { kind: "stream", async *batches() {} };
+  const create = (settings, context) => {
+    found = context.codec;
+    return stdin.create(settings, context);
   };
-  const probe = defineInput({
-    name: "probe",
-    description: "",
-    defaultCodec: "line",
-    settings: {},
-    examples: [],
-    create,
-  });
-  await compile(`input { probe { codec => ${config} } }`, { plugins: [probe] });
+  await compile(`input { stdin { codec => ${config} } }`, { plugins: [{ ...stdin, create }] });
   return found;
 }
 

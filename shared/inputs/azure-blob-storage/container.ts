@@ -32,6 +32,7 @@ type ListedPage = {
 
 /** The most that the service gives. */
 const PAGE_SIZE = 5000;
+const TIMEOUT_MS = 120_000;
 
 /** Listings give ETags without quotes, and other calls with them. */
 const bare = (etag: string | undefined): string => etag?.replaceAll('"', "") ?? "";
@@ -55,36 +56,50 @@ export class Container {
   /** `account/container`. */
   readonly path: string;
   readonly #client: ContainerClient;
-  readonly #options: { abortSignal: AbortSignal };
+  readonly #signal: AbortSignal;
+  readonly #underWay = new Set<AbortController>();
   readonly #log: Logger;
   #isKnownMissing = false;
 
   constructor(account: string, client: ContainerClient, signal: AbortSignal, log: Logger) {
     this.path = `${account}/${client.containerName}`;
     this.#client = client;
-    this.#options = { abortSignal: signal };
+    this.#signal = signal;
+    signal.addEventListener("abort", () => {
+      for (const controller of this.#underWay) controller.abort();
+    });
     this.#log = log;
   }
 
-  async #call<T>(action: string, request: () => Promise<T>): Promise<T> {
+  /** Runs a request until it ends, the process stops or it times out. The SDK would wait on a silent socket for ever. */
+  async #call<T>(action: string, request: (options: { abortSignal: AbortSignal }) => Promise<T>): Promise<T> {
+    const controller = new AbortController();
+    const abort = (): void => controller.abort();
+    const timer = setTimeout(abort, TIMEOUT_MS);
+    this.#underWay.add(controller);
     try {
-      return await request();
+      this.#signal.throwIfAborted();
+      return await request({ abortSignal: controller.signal });
     } catch (error) {
-      const known = this.#options.abortSignal.aborted ? "stopped" : kindOf(error);
-      // A connection that breaks while a body is arriving gives a plain or an abort error.
-      const kind = known === "unauthorized" || this.#options.abortSignal.aborted ? known : "unavailable";
+      if (this.#signal.aborted) throw new LogflumeError("stopped", `cannot ${action}: the process is stopping`);
       const cause = [statusOf(error), codeOf(error), messageOf(error).split("\n")[0]].filter(Boolean).join(" ");
-      const advice =
-        kind === "unauthorized" ? " The credential needs read and list rights (Storage Blob Data Reader)." : "";
-      throw new LogflumeError(kind, `cannot ${action}: ${cause}${advice}`);
+      const message = `cannot ${action}: ${controller.signal.aborted ? `no answer in ${TIMEOUT_MS / 1000} s` : cause}`;
+      if (kindOf(error) !== "unauthorized") throw new LogflumeError("unavailable", message);
+      throw new LogflumeError(
+        "unauthorized",
+        `${message} Check the credential, and that it may read and list (Storage Blob Data Reader).`,
+      );
+    } finally {
+      clearTimeout(timer);
+      this.#underWay.delete(controller);
     }
   }
 
   /** One page of names. `byFolder` stops at the next `/`. A container that does not exist is empty. */
   list(prefix: string, from?: string, { size = PAGE_SIZE, byFolder = false } = {}): Promise<Page> {
-    return this.#call(`list ${this.path}`, async () => {
-      const options = { ...this.#options, prefix: prefix || undefined };
-      const listing = byFolder ? this.#client.listBlobsByHierarchy("/", options) : this.#client.listBlobsFlat(options);
+    return this.#call(`list ${this.path}`, async (options) => {
+      const under = { ...options, prefix: prefix || undefined };
+      const listing = byFolder ? this.#client.listBlobsByHierarchy("/", under) : this.#client.listBlobsFlat(under);
       const pages = listing.byPage({ continuationToken: from, maxPageSize: size });
       const page = (await unless<IteratorResult<ListedPage>>([404], pages.next()))?.value as ListedPage | undefined;
       if (!page && !this.#isKnownMissing)
@@ -118,19 +133,20 @@ export class Container {
 
   /** The blob as it is now, and the time by the service's clock. Undefined if it is gone. */
   inspect(name: string): Promise<(BlobInfo & { nowMs: number }) | undefined> {
-    return this.#call(`read ${this.path}/${name}`, async () => {
-      const found = await unless([404], this.#client.getBlobClient(name).getProperties(this.#options));
+    return this.#call(`read ${this.path}/${name}`, async (options) => {
+      const found = await unless([404], this.#client.getBlobClient(name).getProperties(options));
       return found && { ...toInfo(name, found), nowMs: found.date?.getTime() ?? Date.now() };
     });
   }
 
   /** The bytes from `from` up to `to`, all of one version. Fewer come if the blob is shorter, and none if it is gone. */
-  download(name: string, from: number, to: number): Promise<{ bytes: Buffer; etag: string }> {
-    return this.#call(`read ${this.path}/${name}`, async () => {
+  download(name: string, from: number, to: number, into?: Buffer): Promise<{ bytes: Buffer; etag: string }> {
+    return this.#call(`read ${this.path}/${name}`, async (options) => {
       const blob = this.#client.getBlobClient(name);
       // A count of 0 would ask for all the rest.
-      const response = to > from ? await unless([404, 416], blob.download(from, to - from, this.#options)) : undefined;
-      const bytes = Buffer.allocUnsafe(response?.contentLength ?? 0);
+      const response = to > from ? await unless([404, 416], blob.download(from, to - from, options)) : undefined;
+      const length = response?.contentLength ?? 0;
+      const bytes = into && into.length >= length ? into.subarray(0, length) : Buffer.allocUnsafe(length);
       let filled = 0;
       for await (const chunk of response?.readableStreamBody ?? []) filled += (chunk as Buffer).copy(bytes, filled);
       if (filled < bytes.length) throw new Error("the download broke off");
@@ -140,11 +156,8 @@ export class Container {
 
   /** Where each committed block of a block blob ends. */
   blockEnds(name: string): Promise<number[]> {
-    return this.#call(`read the block list of ${this.path}/${name}`, async () => {
-      const list = await unless(
-        [404, 409],
-        this.#client.getBlockBlobClient(name).getBlockList("committed", this.#options),
-      );
+    return this.#call(`read the block list of ${this.path}/${name}`, async (options) => {
+      const list = await unless([404, 409], this.#client.getBlockBlobClient(name).getBlockList("committed", options));
       let end = 0;
       return (list?.committedBlocks ?? []).map(({ size }) => {
         end += size;

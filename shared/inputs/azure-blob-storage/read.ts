@@ -41,15 +41,13 @@ class SliceReader {
     const first = await this.bytes.readTo(place.gzip ? this.#source.sliceBytes : until, isExact);
     const gzip = (place.offset === 0 || place.gzip) && isGzip(first);
     if (place.gzip && !gzip && place.offset > 0) throw new Replaced();
+    const start = Buffer.from(first.subarray(0, BEHIND_BYTES));
     this.#framer.behind = this.bytes.overlap;
     const status = gzip ? yield* this.#readGzip(first) : yield* this.#readPlain(first);
     yield* this.#batcher.flush();
 
     const { position, behind } = this.#framer;
-    const head =
-      place.offset > 0
-        ? place.head
-        : markOf(first.subarray(0, Math.min(BEHIND_BYTES, gzip ? first.length : position.offset)));
+    const head = place.offset > 0 ? place.head : markOf(gzip ? start : start.subarray(0, position.offset));
     const skipTo = this.#batcher.skipTo > position.offset ? this.#batcher.skipTo : undefined;
     const mark = markOf(position.state.flows ? behind.subarray(-FLOW_MARK_BYTES) : behind);
     return { status, place: { ...this.#place, ...position, behind: mark, head, skipTo, gzip: gzip || undefined } };
@@ -70,7 +68,8 @@ class SliceReader {
       this.#place = { ...this.#place, sent: rest.length > 0 ? this.#batcher.lastKey : undefined };
       return "done";
     }
-    Object.assign(this.#framer, { position, behind });
+    this.#framer.position = position;
+    this.#framer.behind = behind;
     if (!rest.some((frame) => this.#batcher.isNew(frame))) return "done";
     const details = { blob: this.#name, offset: position.offset, quietSeconds: this.#source.quietMs / 1000 };
     this.#source.log.info(
@@ -159,5 +158,7 @@ export async function* readSlice(source: Source, name: string, slice: Slice): Re
   } catch (error) {
     if (!(error instanceof Replaced)) throw error;
     return { result: "replaced", bytesRead: reader.bytes.bytesRead };
+  } finally {
+    reader.bytes.release();
   }
 }

@@ -14,7 +14,7 @@ export interface Sizes {
 
 export const SIZES: Sizes = {
   sliceBytes: 4 * 2 ** 20,
-  gzipSliceBytes: 128 * 2 ** 20,
+  gzipSliceBytes: 256 * 2 ** 20,
   pageSize: 5000,
   smallContainer: 1000,
 };

@@ -40,7 +40,7 @@ export class Comparer {
 
   /** Costs a table read for each blob. */
   async unread(listed: readonly BlobInfo[]): Promise<Unread[]> {
-    const blobs = listed.filter(({ name }) => this.#source.accepts(name));
+    const blobs = listed.filter(({ name, size }) => size > 0 && this.#source.accepts(name));
     const rows = await this.#cursors.units.getMany<Cursor>(blobs.map(({ name }) => name));
     const unread: Unread[] = [];
     for (const blob of blobs) {

@@ -184,3 +184,13 @@ describe("offsets", () => {
     expect(restarted.collected).toEqual([]);
   });
 });
+
+test("a download that hangs does not hold up a shutdown", async () => {
+  const via = await watchedStorage();
+  const { upload, runUntilStopped, stop, logs, cursors } = await blobPipeline("codec => line", { via });
+  await upload("a.log", "one\n");
+  via.before = ({ kind }) => kind === "download" && new Promise(() => stop());
+  await runUntilStopped();
+  expect(logs.filter((line) => line.startsWith("ERROR"))).toEqual([]);
+  expect(await cursors.units.get("a.log")).toBeUndefined();
+});
