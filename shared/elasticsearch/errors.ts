@@ -68,5 +68,7 @@ const HINTS: readonly [RegExp, string][] = [
 /** A request that got no reply. */
 export function errorForSilence(what: string, cause: string): LogflumeError {
   const hint = HINTS.find(([pattern]) => pattern.test(cause))?.[1];
-  return new LogflumeError("unavailable", `${what} got no reply: ${cause.trim()}${hint ? `. ${hint}` : ""}`);
+  // OpenSSL puts codes and its own file names around the reason.
+  const reason = /:SSL routines:[^:]*:([^:]+)/.exec(cause)?.[1] ?? cause.trim();
+  return new LogflumeError("unavailable", `${what} got no reply: ${reason}${hint ? `. ${hint}` : ""}`);
 }
