@@ -7,6 +7,7 @@ type Loaders<Kind extends PluginKind> = Record<string, () => Promise<{ default: 
 const BUILT_IN: { [Kind in PluginKind]: Loaders<Kind> } = {
   input: {
     azure_blob_storage: () => import("../inputs/azure-blob-storage/index.ts"),
+    elasticsearch: () => import("../inputs/elasticsearch/index.ts"),
     generator: () => import("../inputs/generator.ts"),
     http_poller: () => import("../inputs/http-poller/index.ts"),
     stdin: () => import("../inputs/stdin.ts"),
