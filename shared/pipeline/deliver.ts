@@ -3,21 +3,20 @@ import type { Batch } from "./batch.ts";
 import { type DeadLetter, letterForReject, lettersForFailures } from "./dead-letter.ts";
 import type { CompiledInput, Pipeline } from "./pipeline.ts";
 import { type Failure, type Run, runFilters } from "./run-filters.ts";
-import { type Persist, runOutputs, tryOnce } from "./run-outputs.ts";
+import { runOutputs } from "./run-outputs.ts";
 
 /** Where batches come from, and where what fails goes. */
 export interface Delivery {
   readonly pipeline: Pipeline;
   readonly input: Pick<CompiledInput, "id" | "decorate">;
   readonly run: Run;
-  readonly persist?: Persist;
   /** Resolves once the letters are durable. */
   storeLetters(letters: readonly DeadLetter[]): Promise<void>;
 }
 
 export async function bury(delivery: Delivery, letters: readonly DeadLetter[]): Promise<void> {
   if (letters.length === 0) return;
-  await (delivery.persist ?? tryOnce)(() => delivery.storeLetters(letters));
+  await delivery.run.persist(() => delivery.storeLetters(letters));
   delivery.run.tally.deadLetters += letters.length;
 }
 
@@ -48,11 +47,11 @@ export async function admit(
  * every output, dropped on purpose, or stored as a dead letter. The two halves let one batch be sent while the next is filtered.
  */
 export async function filterBatch(delivery: Delivery, batch: Batch, fromStep = 0): Promise<() => Promise<void>> {
-  const { pipeline, input, run, persist } = delivery;
+  const { pipeline, input, run } = delivery;
   const admitted = await admit(delivery, batch);
   const { events, failures } = await runFilters(pipeline, admitted.events, run, fromStep);
   return async () => {
-    const refused = await runOutputs(pipeline, events, run.tally, { persist });
+    const refused = await runOutputs(pipeline, events, run);
     const letters = await lettersForFailures(input.id, [...failures, ...refused], batch.reread);
     await bury(delivery, [...admitted.letters, ...letters]);
   };

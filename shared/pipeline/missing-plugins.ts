@@ -1,6 +1,6 @@
 import { getOwn } from "../event/value.ts";
 import { didYouMean } from "../support/nearest.ts";
-import type { PluginKind } from "./plugin.ts";
+import { PLUGIN_KINDS, type PluginKind } from "./plugin.ts";
 
 const NO_LISTENER =
   "A function app cannot listen on a port. Have the sender write to Blob Storage or Elasticsearch, and read from there.";
@@ -54,12 +54,10 @@ export const ALTERNATIVES: Record<PluginKind, Record<string, string>> = {
   },
 };
 
-const KINDS: readonly PluginKind[] = ["input", "codec", "filter", "output"];
-
 export function explainMissing(kind: PluginKind, name: string, namesOf: (kind: PluginKind) => string[]): string {
   const alternative = getOwn(ALTERNATIVES[kind], name);
   if (alternative) return `logflume does not have Logstash's ${name} ${kind}. ${alternative}`;
-  const otherKind = KINDS.find((other) => namesOf(other).includes(name));
+  const otherKind = PLUGIN_KINDS.find((other) => namesOf(other).includes(name));
   const hint = otherKind ? ` There is one among the ${otherKind}s.` : didYouMean(name, namesOf(kind));
   return `there is no ${kind} named "${name}".${hint || ` The ${kind}s are ${namesOf(kind).join(", ")}.`}`;
 }

@@ -91,6 +91,7 @@ export interface PluginsByKind {
   output: OutputPlugin;
 }
 export type PluginKind = keyof PluginsByKind;
+export const PLUGIN_KINDS: readonly PluginKind[] = ["input", "codec", "filter", "output"];
 export type Plugin = PluginsByKind[PluginKind];
 
 export function defineInput<Schema extends SettingsSchema>(

@@ -14,13 +14,20 @@ export interface Failure {
   readonly output?: string;
 }
 
+/** Wraps a step that can fail for a while. */
+export type Persist = <T>(attempt: () => Promise<T>) => Promise<T>;
+
 /** What a run over some batches gathers. */
 export interface Run {
   readonly tally: Tally;
   readonly partials: Partials;
+  readonly persist: Persist;
 }
 
-export const newRun = (): Run => ({ tally: emptyTally(), partials: new Map() });
+/** By default a step is tried once, and the retry is left to the slice. */
+export function newRun(persist: Persist = (attempt) => attempt()): Run {
+  return { tally: emptyTally(), partials: new Map(), persist };
+}
 
 /** The step of an event that has left the pipeline. */
 export const GONE = -1;
@@ -134,8 +141,10 @@ export async function runFilters(
       branch(events, index, step, failures);
       continue;
     }
-    await pipeline.started(step.action.instance);
-    const apply = await prepareFilter(step.action, events, index, run);
+    const apply = await run.persist(async () => {
+      await pipeline.started(step.action.instance);
+      return prepareFilter(step.action, events, index, run);
+    });
     events = applyFilter(events, index, step, apply, run.tally, failures);
   }
   return { events: events.filter((event) => event.step !== GONE), failures };

@@ -1,17 +1,9 @@
 import type { Event } from "../event/event.ts";
 import type { CompiledOutput, Pipeline } from "./pipeline.ts";
-import { branch, type Failure, GONE } from "./run-filters.ts";
-import type { Tally } from "./tally.ts";
+import { branch, type Failure, GONE, type Run } from "./run-filters.ts";
 
-/** Wraps a step that can fail for a while. The default tries once, and leaves the retry to the slice. */
-export type Persist = <T>(attempt: () => Promise<T>) => Promise<T>;
-export const tryOnce: Persist = (attempt) => attempt();
-
-export interface OutputOptions {
-  readonly persist?: Persist;
-  /** Limits which outputs get which events, for a replay. */
-  readonly wanted?: (event: Event, output: CompiledOutput) => boolean;
-}
+/** Limits which outputs get which events, for a replay. */
+export type Wanted = (event: Event, output: CompiledOutput) => boolean;
 
 /** Evaluates the output section's conditionals: which events each output gets. */
 function route({ outputs }: Pipeline, events: readonly Event[], failures: Failure[]): [CompiledOutput, Event[]][] {
@@ -36,8 +28,8 @@ function route({ outputs }: Pipeline, events: readonly Event[], failures: Failur
 export async function runOutputs(
   pipeline: Pipeline,
   events: readonly Event[],
-  tally: Tally,
-  { persist = tryOnce, wanted }: OutputOptions = {},
+  { tally, persist }: Run,
+  wanted?: Wanted,
 ): Promise<Failure[]> {
   const failures: Failure[] = [];
   const routes = route(pipeline, events, failures);

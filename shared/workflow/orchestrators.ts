@@ -18,7 +18,7 @@ import type {
 export interface Steps<Task> {
   /** An activity, retried a few times. */
   call<Name extends ActivityName>(name: Name, input: ActivityInput<Name>): Task;
-  child<Name extends OrchestrationName>(name: Name, input: Orchestrations[Name]): Task;
+  child(name: "ingestBlob", input: Orchestrations["ingestBlob"]): Task;
   /** Starts the tasks together. Fails as soon as one does. */
   all(tasks: Task[]): Task;
   /** Starts over with an empty history, once the orchestrator has returned. */

@@ -4,10 +4,12 @@ import { pause } from "../support/backoff.ts";
 import { LogflumeError, messageOf } from "../support/errors.ts";
 import { createActivities } from "./activities.ts";
 import { type App, type Feed, instanceIdOf, jobOf } from "./app.ts";
+import { backlogIdOf, type Pass, startStretch, sweepBacklog } from "./backlog.ts";
 import { keepHouse } from "./housekeeping.ts";
 import { type Activities, type Job, SLICE_ACTIVITIES, type SliceActivityName } from "./messages.ts";
+import { reporting } from "./report.ts";
 import { Stepper } from "./stepper.ts";
-import { backlogIdOf, sweepBacklog, sweepLive, watchOf } from "./sweep.ts";
+import { sweepLive, watchOf } from "./sweep.ts";
 import { startRun, tick, timetableOf } from "./timetable.ts";
 
 export interface FeedOptions {
@@ -73,9 +75,16 @@ class FeedRunner {
       for (const unit of swept?.failed ?? []) this.#note(jobOf(feed, unit), false);
       skip = swept?.offered ?? skip;
     };
-    const backlog = async (first: boolean): Promise<void> => {
-      for (let restart = first, more: boolean | undefined = true; more && !signal.aborted; restart = false) {
-        more = await this.#attempt(feed, "backlog", sweepBacklog(app, feed, watch, this.stepper, { skip, restart }));
+    const storedStretch = (): Promise<boolean> => sweepBacklog(app, feed, watch, this.stepper, skip);
+    // One sweep must see every page itself, so it shares no pass with other processes.
+    let pass: Pass = { pages: 0 };
+    const ownStretch = async (): Promise<boolean> => {
+      pass = await reporting(app, feed, "", () => startStretch(app, feed, watch, this.stepper, skip, pass));
+      return pass.next !== undefined;
+    };
+    const backlog = async (): Promise<void> => {
+      for (let more: boolean | undefined = true; more && !signal.aborted; ) {
+        more = await this.#attempt(feed, "backlog", this.#once ? ownStretch() : storedStretch());
         await this.stepper.idle(backlogIdOf(feed));
       }
     };
@@ -83,7 +92,7 @@ class FeedRunner {
       while (!this.#once && (await pause(watch.intervalSeconds * 1000, signal))) await work();
     };
     await live();
-    await Promise.all([repeat(live), backlog(this.#once).then(() => repeat(() => backlog(false)))]);
+    await Promise.all([repeat(live), backlog().then(() => repeat(backlog))]);
   }
 
   async follow(feed: Feed, timetable: Timetable): Promise<void> {

@@ -3,8 +3,7 @@ import type { Host } from "../pipeline/compilation.ts";
 import { type Delivery, deliverAll } from "../pipeline/deliver.ts";
 import { type Aggregator, aggregatorsOf, flush, newSums, takePartials } from "../pipeline/flush.ts";
 import type { Pipeline } from "../pipeline/pipeline.ts";
-import { newRun } from "../pipeline/run-filters.ts";
-import { type Persist, tryOnce } from "../pipeline/run-outputs.ts";
+import { newRun, type Persist } from "../pipeline/run-filters.ts";
 import type { StateAccount } from "../state/account.ts";
 import { backoffMs, pause } from "../support/backoff.ts";
 import { kindOf, messageOf } from "../support/errors.ts";
@@ -76,8 +75,7 @@ export async function runPipeline(pipeline: Pipeline, host: Host, options: RunOp
   const app = pipeline.inputs.some(({ instance }) => instance.kind === "sliced") ? await openApp() : undefined;
   const delivery: StreamDelivery = {
     pipeline,
-    run: newRun(),
-    persist: options.once ? tryOnce : untilStopped(host),
+    run: newRun(options.once ? undefined : untilStopped(host)),
     storeLetters: async (letters) => (await openApp()).deadLetters(pipeline).put(letters),
   };
   const succeeded = (work: Promise<unknown>): Promise<boolean> =>

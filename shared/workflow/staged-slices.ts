@@ -83,9 +83,7 @@ export async function filterSlice(app: App, feed: Feed, staged: StagedSlice): Pr
 
 export async function deliverSlice(app: App, feed: Feed, staged: StagedSlice): Promise<SliceReport> {
   const startedMs = Date.now();
-  const report = await eachPart(app, feed, staged, (events, _part, { run }) =>
-    runOutputs(feed.pipeline, events, run.tally),
-  );
+  const report = await eachPart(app, feed, staged, (events, _part, { run }) => runOutputs(feed.pipeline, events, run));
   logSlice(app, feed, staged.job.unit, report.tally, startedMs);
   return report;
 }

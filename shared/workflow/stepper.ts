@@ -1,5 +1,6 @@
 import { backoffMs, pause } from "../support/backoff.ts";
 import { kindOf } from "../support/errors.ts";
+import { instanceIdOf } from "./app.ts";
 import type {
   Activities,
   ActivityInput,
@@ -50,13 +51,19 @@ export class Stepper implements Starter {
 
   async start<Name extends OrchestrationName>(name: Name, id: string, input: Orchestrations[Name]): Promise<void> {
     if (this.#running.has(id)) return;
+    // Plans afresh: a round planned before the id was taken may have been delivered since, and a file would show it twice.
+    const running = this.#run(name, { ...input, round: undefined });
     // `onEnd` has heard of any failure.
     this.#running.set(
       id,
-      this.#run(name, input)
-        .catch(() => {})
-        .finally(() => this.#running.delete(id)),
+      running.catch(() => {}).finally(() => this.#running.delete(id)),
     );
+  }
+
+  /** Runs under the unit's own id, so that a live sweep and the backlog never work on one blob together. */
+  async #child(name: "ingestBlob", input: Orchestrations["ingestBlob"]): Promise<void> {
+    await this.start(name, instanceIdOf(input.job), input);
+    await this.idle(instanceIdOf(input.job));
   }
 
   /** Resolves when the orchestration `id` is not running, or without an id, when none is. */
@@ -87,7 +94,7 @@ export class Stepper implements Starter {
     const inputs = [first];
     const steps: Steps<Task> = {
       call: (activity, input) => task(() => this.#call(activity, input)),
-      child: (child, input) => task(() => this.#run(child, input)),
+      child: (child, input) => task(() => this.#child(child, input)),
       all: (tasks) => task(() => Promise.all(tasks.map((start) => start()))),
       continueAsNew: (input) => void inputs.push(input as Orchestrations[Name]),
     };

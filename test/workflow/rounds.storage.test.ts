@@ -2,7 +2,9 @@ import { randomUUID } from "node:crypto";
 import { expect, test, vi } from "vitest";
 import { Event } from "../../shared/event/event.ts";
 import { aggregatorsOf, takePartials } from "../../shared/pipeline/flush.ts";
+import { defineFilter } from "../../shared/pipeline/plugin.ts";
 import { runFilters } from "../../shared/pipeline/run-filters.ts";
+import { pause } from "../../shared/support/backoff.ts";
 import { LogflumeError } from "../../shared/support/errors.ts";
 import { createActivities } from "../../shared/workflow/activities.ts";
 import { jobOf } from "../../shared/workflow/app.ts";
@@ -159,4 +161,42 @@ test("rival flushes give one identity, and lose no sums that only one of them ha
   await Promise.all([rival(), rival()]);
   expect(new Set(collected.map(({ origin }) => origin.key.split("_")[0])).size).toBe(1);
   expect(collected.at(-1).fields.flows.count).toBe(2);
+});
+
+test("the live sweep and the backlog never deliver a block twice in one process", async () => {
+  const beforeWrite = () => pause(1200).then(() => []);
+  const { log, runUntilStopped, collected, stop, delivered } = await watchedLog({ beforeWrite });
+  const running = runUntilStopped();
+  for (let minute = 1; minute <= 3; minute++) {
+    await log.grow(5);
+    await vi.waitFor(async () => expect(await delivered()).toBe(5 * minute), 60_000);
+  }
+  stop();
+  await running;
+  expect(collected).toHaveLength(15);
+});
+
+test("a stream's batch is held through an outage of a filter and of an output", async () => {
+  const outages = { filter: 1, output: 1 };
+  const downOnce = async (part) => {
+    if (outages[part]-- > 0) throw new LogflumeError("unavailable", `the ${part} is down`);
+  };
+  const filterBatch = (events) => downOnce("filter").then(() => events.map(() => "matched"));
+  const remote = defineFilter({
+    name: "remote",
+    description: "",
+    settings: {},
+    examples: [],
+    create: () => ({ filterBatch }),
+  });
+  const text = 'input { generator { count => 2 } } filter { remote { add_tag => "once" } } output { collect {} }';
+  const { runUntilStopped, collected } = await statefulPipeline(text, {
+    plugins: [remote],
+    beforeWrite: () => downOnce("output"),
+  });
+  expect(await runUntilStopped()).toBe(true);
+  expect([collected.map(({ fields }) => fields.tags), outages]).toEqual([
+    [["once"], ["once"]],
+    { filter: -1, output: -1 },
+  ]);
 });
