@@ -33,7 +33,7 @@ function threadLane(invocation: Invocation, files: PipelineFiles): Lane {
   function start(): Worker {
     const workerData: ThreadSetup = { flags, files, embeddedConnection: invocation.embeddedConnection };
     let cause = "it exited";
-    return new Worker(new URL(`./slice-thread${extname(import.meta.filename)}`, import.meta.url), { workerData })
+    return new Worker(new URL(`../cli/slice-thread${extname(import.meta.filename)}`, import.meta.url), { workerData })
       .on("message", (message: FromThread) => {
         if ("log" in message) return host.log[message.log[0]](message.log[1], message.log[2]);
         if ("result" in message) waiting.get(message.id)?.resolve(message.result);

@@ -2,10 +2,9 @@
 import type { SettingsSchema } from "../shared/config/setting.ts";
 import { COMMON_IGNORED, COMMON_SETTINGS } from "../shared/pipeline/common-options.ts";
 import { ALTERNATIVES } from "../shared/pipeline/missing-plugins.ts";
-import type { Example, Plugin, PluginKind } from "../shared/pipeline/plugin.ts";
-import { loadPlugin, pluginNames } from "../shared/pipeline/registry.ts";
+import { type Example, PLUGIN_KINDS, type Plugin, type PluginKind } from "../shared/pipeline/plugin.ts";
+import { builtInPlugins } from "../shared/pipeline/registry.ts";
 
-const KINDS: readonly PluginKind[] = ["input", "codec", "filter", "output"];
 const NOTICE = "<!-- Generated from the plugin objects by `npm run docs`. Do not edit. -->\n";
 export const GENERATED_FROM = "<!-- From here on, generated from the plugin objects by `npm run docs`. -->\n";
 
@@ -75,7 +74,7 @@ function pluginPage(plugin: Plugin): string {
 
 function indexPage(plugins: readonly Plugin[]): string {
   const summary = ({ description }: Plugin): string => /^.*?\.(?=\s|$)/s.exec(description.trim())?.[0] ?? description;
-  const sections = KINDS.flatMap((kind) => [
+  const sections = PLUGIN_KINDS.flatMap((kind) => [
     `## ${titled(kind)}`,
     table(
       ["Plugin", "Does"],
@@ -94,21 +93,20 @@ function indexPage(plugins: readonly Plugin[]): string {
 function compatibilityTail(plugins: readonly Plugin[]): string {
   return page([
     `${GENERATED_FROM}## Differences by plugin`,
-    ...KINDS.flatMap((kind) =>
+    ...PLUGIN_KINDS.flatMap((kind) =>
       section(`### Every ${kind}`, reasons(COMMON_IGNORED[kind], "Accepted with a warning: ").join("\n")),
     ),
     ...plugins.flatMap((plugin) =>
       section(`### [${plugin.name} ${plugin.kind}](plugins/${pathOf(plugin)})`, differencesOf(plugin)),
     ),
     "## Plugins that logflume lacks",
-    ...KINDS.flatMap((kind) => section(`### ${titled(kind)}`, reasons(ALTERNATIVES[kind]).join("\n"))),
+    ...PLUGIN_KINDS.flatMap((kind) => section(`### ${titled(kind)}`, reasons(ALTERNATIVES[kind]).join("\n"))),
   ]);
 }
 
 /** By path under docs/. The compatibility page keeps its written head, which `compatibility` is the present text of. */
 export async function referencePages(compatibility: string): Promise<Map<string, string>> {
-  const loaded = await Promise.all(KINDS.flatMap((kind) => pluginNames(kind).map((name) => loadPlugin(kind, name))));
-  const plugins = loaded.filter((plugin) => plugin !== undefined);
+  const plugins = await builtInPlugins();
   return new Map([
     ["plugins/README.md", indexPage(plugins)],
     ["logstash-compatibility.md", compatibility.split(GENERATED_FROM)[0] + compatibilityTail(plugins)],

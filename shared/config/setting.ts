@@ -138,7 +138,7 @@ export const types = {
   string: plainText,
   /** Never printed. An empty one, as `${KEY:}` gives, counts as not set. */
   secret: textual<Secret | undefined>("secret", (text) => (text === "" ? undefined : new Secret(text))),
-  field: textual<FieldRef>("field", compileField, { minLength: 1 }),
+  field: textual<FieldRef>("field", compileField, { not: { const: "" } }),
   template: textual<Template>("template", compileTemplate),
   boolean: booleanType,
   any: anyType,

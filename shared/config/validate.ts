@@ -1,6 +1,7 @@
 import type { Ajv, ErrorObject } from "ajv";
 import { didYouMean } from "../support/nearest.ts";
 import { requirePackage } from "../support/require.ts";
+import { PRECOMPILED } from "./precompiled.ts";
 import type { JsonSchema } from "./setting.ts";
 
 const TYPE_WORDS: Record<string, string> = {
@@ -22,7 +23,7 @@ function toPlain(value: unknown): unknown {
 function explain({ keyword, params, instancePath, message, data }: ErrorObject): string {
   const where = instancePath === "" ? "" : ` (at ${instancePath.slice(1).replaceAll("~1", "/")})`;
   if (keyword === "type") return `must be ${TYPE_WORDS[String(params.type)] ?? params.type}${where}`;
-  if (keyword === "minLength") return `must not be empty${where}`;
+  if (keyword === "not") return `must not be empty${where}`;
   if (keyword !== "enum") return `${message}${where}`;
   const choices = params.allowedValues as string[];
   return `must be one of ${choices.join(", ")}${where}.${didYouMean(String(data), choices)}`;
@@ -30,7 +31,9 @@ function explain({ keyword, params, instancePath, message, data }: ErrorObject):
 
 /** What is wrong with a coerced value, in words that follow the setting's name. */
 export function violationOf(schema: JsonSchema, value: unknown): string | undefined {
+  const data = toPlain(value);
+  if (PRECOMPILED[JSON.stringify(schema)]?.(data)) return undefined;
   ajv ??= new (requirePackage<typeof import("ajv")>("ajv").Ajv)({ verbose: true, meta: false, validateSchema: false });
   const validate = ajv.compile(schema);
-  return validate(toPlain(value)) ? undefined : explain(validate.errors?.[0] as ErrorObject);
+  return validate(data) ? undefined : explain(validate.errors?.[0] as ErrorObject);
 }

@@ -1,10 +1,9 @@
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 
-/** The folder of logflume's package.json, whether this runs from source or from dist/. */
+/** The folder of logflume's package.json: two up from shared/support/, and from dist/chunks/ too. */
 export function packageRoot(): string {
-  const fromSource = join(import.meta.dirname, "..", "..");
-  return existsSync(join(fromSource, "package.json")) ? fromSource : join(fromSource, "..");
+  return join(import.meta.dirname, "..", "..");
 }
 
 export function packageVersion(): string {
