@@ -1,0 +1,79 @@
+import { join } from "node:path";
+import type { Secret } from "../../shared/support/secret.ts";
+import { deployTemplate, ensureGroup, register } from "./azure.ts";
+import { chooseFile, type Parameters, partsOf, readParameters } from "./parameters.ts";
+import { checkPipelines } from "./pipelines.ts";
+import { checkSource, checkTools } from "./prerequisites.ts";
+import { awaitFunctions, namingApp, type Outputs, publish, refreshVaultReferences } from "./publish.ts";
+import type { Runner } from "./runner.ts";
+import { appEnvironment, takeSecrets } from "./settings.ts";
+import { stagePackage } from "./stage.ts";
+import { subscribe } from "./subscriptions.ts";
+
+const SUPPOSED_OUTPUTS: Outputs = { appName: "APP", appId: "APP_ID", hostName: "APP_HOST", principalId: "IDENTITY" };
+
+interface Checked {
+  readonly parameters: Parameters;
+  readonly secrets: ReadonlyMap<string, Secret>;
+  readonly env: Record<string, string>;
+  readonly containers: readonly string[];
+}
+
+async function checkInputs(runner: Runner, named: string | undefined, deploys: boolean): Promise<Checked> {
+  const path = chooseFile(named, !deploys);
+  runner.step(`Check ${path} and the pipelines`);
+  const parameters = readParameters(path);
+  const secrets = takeSecrets(parameters, deploys);
+  for (const name of parameters.secretNames ?? [])
+    if (!secrets.has(name)) runner.note(`${name} is not in the environment. A real deployment needs it.`);
+  const account = partsOf(parameters.sourceAccountId).name;
+  const env = appEnvironment(parameters, account, secrets);
+  return { parameters, secrets, env, containers: await checkPipelines(runner, env, account) };
+}
+
+export async function stageOnly(runner: Runner, parametersPath: string | undefined, folder: string): Promise<void> {
+  const { env } = await checkInputs(runner, parametersPath, false);
+  runner.step("Build the package");
+  await stagePackage(runner, folder, env);
+}
+
+/** Whatever can be found wrong without changing Azure is found first. */
+export async function deploy(
+  runner: Runner,
+  parametersPath: string | undefined,
+  chosen: { group: string; subscription: string | undefined },
+): Promise<void> {
+  if (runner.dryRun) console.log("A dry run of a first deployment. No command is run; CAPITALS stand for answers.");
+  const { parameters, secrets, env, containers } = await checkInputs(runner, parametersPath, !runner.dryRun);
+
+  runner.step("Check the tools, the sign-in and the watched account");
+  const target = { group: chosen.group, subscription: await checkTools(runner, chosen.subscription) };
+  const { location } = await checkSource(runner, parameters);
+
+  runner.step("Build the package");
+  const folder = join(runner.scratch, "package");
+  const functions = await stagePackage(runner, folder, env);
+
+  runner.step("Deploy the infrastructure, which takes a few minutes");
+  // A template registers the providers of its own resources, but not the one that the subnet is delegated to.
+  if (parameters.subnetId) await register(runner, target.subscription, "Microsoft.App");
+  await ensureGroup(runner, target, parameters.location ?? location);
+  const values = { ...parameters, secretValues: Object.fromEntries(secrets) };
+  const infrastructure = { template: "infra/main.bicep", name: "logflume", values };
+  const site = { ...target, ...(await deployTemplate(runner, target, infrastructure, SUPPOSED_OUTPUTS)) };
+
+  runner.step("Publish the code");
+  await publish(runner, site, folder);
+  if (parameters.secretNames?.length) await refreshVaultReferences(runner, site);
+  await awaitFunctions(runner, site, functions);
+
+  const usesEvents = parameters.trigger !== "sweep";
+  runner.step(usesEvents ? "Subscribe to the account's events" : "Remove any event subscriptions of this app");
+  await subscribe(runner, site, { id: parameters.sourceAccountId, location, containers: usesEvents ? containers : [] });
+
+  console.log(`
+${runner.dryRun ? "Nothing was changed." : "Deployed."}
+Status page:  https://${site.hostName}/api/status?code=KEY
+Its key:      az functionapp function keys list ${namingApp(site).join(" ")} --function-name status
+Identity:     ${site.principalId}`);
+}

@@ -1,0 +1,45 @@
+import { isAbsolute, normalize } from "node:path";
+import { choose, createHost } from "../../shared/pipeline/host.ts";
+import { loadOwnPlugins } from "../../shared/pipeline/own-plugins.ts";
+import type { Pipeline } from "../../shared/pipeline/pipeline.ts";
+import { LogflumeError } from "../../shared/support/errors.ts";
+import { LOG_LEVELS } from "../../shared/support/log.ts";
+import { loadApp } from "../../shared/workflow/load-app.ts";
+import { watchOf } from "../../shared/workflow/sweep.ts";
+import type { Runner } from "./runner.ts";
+
+type Environment = Readonly<Record<string, string>>;
+
+/** The user's folders that go into the package, at the same paths. */
+export function ownFolders(env: Environment): string[] {
+  const pipelines = normalize(env.LOGFLUME_PIPELINES || "pipelines");
+  if (isAbsolute(pipelines) || pipelines.startsWith("."))
+    throw new LogflumeError("config", "LOGFLUME_PIPELINES must be the relative path of a folder in this project");
+  return [pipelines, "plugins"];
+}
+
+/** A default that suits a laptop would leave the app calling itself. */
+function refuseLoopbackDefaults({ files }: Pipeline, env: Environment): void {
+  for (const { name: file, text } of files.sources) {
+    for (const [, name = ""] of text.matchAll(/^[^#\n]*\$\{(\w+):[^}]*(?:127\.0\.0\.1|localhost)/gm))
+      if (!Object.hasOwn(env, name))
+        throw new LogflumeError("config", `${file}: the default of ${name} is a local address. Add it to settings.`);
+  }
+}
+
+/** Compiles the pipelines as the app will, connecting to nothing. Gives the containers that they read in `account`. */
+export async function checkPipelines(runner: Runner, env: Environment, account: string): Promise<string[]> {
+  choose("LOGFLUME_LOG_LEVEL", env.LOGFLUME_LOG_LEVEL || "info", LOG_LEVELS);
+  const [folder = ""] = ownFolders(env);
+  const app = await loadApp(folder, createHost({ env, plugins: await loadOwnPlugins(env) }));
+  for (const pipeline of app.pipelines) refuseLoopbackDefaults(pipeline, env);
+  const containers = new Set<string>();
+  for (const feed of app.feeds) {
+    const [watch, { pipeline, input, source }] = [watchOf(feed), feed];
+    runner.note(`${pipeline.name}: the input ${input.id} reads ${source}`);
+    if (watch && source.startsWith(`${account}/`)) containers.add(watch.container);
+    else if (watch) runner.note(`  That is not ${account}, so it gets no events and no role: see docs/deploying.md.`);
+  }
+  await Promise.all(app.pipelines.map((pipeline) => pipeline.close()));
+  return [...containers];
+}

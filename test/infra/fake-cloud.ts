@@ -1,0 +1,76 @@
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect } from "vitest";
+import { readParameters, SAMPLE_FILE } from "../../infra/deploy/parameters.ts";
+import { ROOT, startLogflume } from "../support/cli.ts";
+import { scratch } from "../support/pipeline.ts";
+import { expand } from "./bicep.ts";
+
+export const APP = "logflume-abcdefghijklm";
+export const API_KEY = "an-id:a-very-secret-key";
+export const sample = readParameters(ROOT + SAMPLE_FILE);
+
+const ENTRY_POINT = `
+  import { createRequire } from "node:module";
+  createRequire(import.meta.url)("@azure/functions-core").registerFunction({ name: "sweep" });`;
+
+export const parametersText = (values) =>
+  JSON.stringify({ parameters: Object.fromEntries(Object.entries(values).map(([name, value]) => [name, { value }])) });
+
+/** Runs the deploy command with nothing on its PATH but fakes. `changes` alter the pretend cloud of fake-tool.mjs. */
+export function fakeCloud(changes = {}, tools = ["az", "func", "npm"]) {
+  const folder = scratch();
+  const [bin, temporary, worldFile, parametersFile] = ["bin", "tmp", "world.json", "parameters.json"].map((name) =>
+    join(folder, name),
+  );
+  for (const path of [bin, temporary]) mkdirSync(path);
+  for (const tool of tools)
+    writeFileSync(
+      join(bin, tool),
+      `#!/bin/sh\nexec "${process.execPath}" "${ROOT}test/infra/fake-tool.mjs" ${tool} "$@"\n`,
+      { mode: 0o755 },
+    );
+  const { outputs } = expand(`${ROOT}infra/main.bicep`, { ...sample, secretNames: [] });
+  let world = {
+    azVersion: "2.80.0",
+    account: { kind: "StorageV2", location: "westus2", networkRuleSet: { defaultAction: "Allow" } },
+    entryPoint: ENTRY_POINT,
+    outputs: Object.fromEntries(
+      Object.entries(outputs).map(([name, value]) => [name, { value: value.replaceAll(outputs.appName, APP) }]),
+    ),
+    functions: ["sweep"],
+    providers: [],
+    groups: [],
+    topics: [],
+    subscriptions: [],
+    keyDelay: 0,
+    faults: {},
+    ...changes,
+  };
+
+  return async function deploy(parameters = {}, { flags = [], env = {} } = {}) {
+    writeFileSync(worldFile, JSON.stringify({ ...world, calls: [] }));
+    writeFileSync(parametersFile, parametersText({ ...sample, ...parameters }));
+    const { code, stdout, stderr } = await startLogflume(
+      ["--parameters", parametersFile, "--retry-wait", "0", ...flags],
+      {
+        script: `${ROOT}infra/deploy/main.ts`,
+        env: { PATH: bin, TMPDIR: temporary, WORLD: worldFile, ELASTICSEARCH_API_KEY: API_KEY, ...env },
+      },
+    ).ended;
+    expect(readdirSync(temporary)).toEqual([]);
+    // A fake that is stopped by a signal may not have finished its file.
+    if (code < 128) world = JSON.parse(readFileSync(worldFile, "utf8"));
+    const { calls = [] } = world;
+    const visible = JSON.stringify([stdout, stderr, calls.map(({ args, env: inherited }) => [args, inherited])]);
+    for (const secret of [API_KEY, "webhook-key", "master-key"]) expect(visible).not.toContain(secret);
+    return {
+      code,
+      stdout,
+      stderr,
+      world,
+      names: calls.map(({ name }) => name),
+      call: (name) => calls.findLast((call) => call.name === name),
+    };
+  };
+}
