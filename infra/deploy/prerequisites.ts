@@ -2,8 +2,8 @@ import { LogflumeError } from "../../shared/support/errors.ts";
 import { type Parameters, partsOf } from "./parameters.ts";
 import type { Runner } from "./runner.ts";
 
-/** The first releases that know Flex Consumption. */
-const OLDEST = { az: "2.60.0", func: "4.0.5455" } as const;
+/** Older releases do not know Flex Consumption. */
+const OLDEST = { az: "2.60.0", func: "4.0.0" } as const;
 
 /** As `az storage account show` gives it. */
 export interface SourceAccount {

@@ -1,0 +1,9 @@
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { ROOT } from "../support/cli.ts";
+import { TABLES } from "./cost-model.ts";
+
+test("the tables of docs/cost.md are those that `node test/infra/cost-model.ts` prints", () => {
+  const page = readFileSync(`${ROOT}docs/cost.md`, "utf8");
+  for (const table of TABLES) expect(page).toContain(table);
+});
