@@ -5,5 +5,7 @@ import { TABLES } from "./cost-model.ts";
 
 test("the tables of docs/cost.md are those that `node test/infra/cost-model.ts` prints", () => {
   const page = readFileSync(`${ROOT}docs/cost.md`, "utf8");
-  for (const table of TABLES) expect(page).toContain(table);
+  // The formatter pads the cells.
+  const unpadded = (text) => text.replace(/ +/g, " ").replace(/-{2,}/g, "--");
+  for (const table of TABLES) expect(unpadded(page)).toContain(unpadded(table));
 });

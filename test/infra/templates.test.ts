@@ -138,6 +138,6 @@ test("the command checks, and the manual lists, the parameters that the template
   for (const [name, { allowed, minValue, maxValue }] of Object.entries(declared)) {
     const schema = PARAMETER_SCHEMAS[name];
     expect([schema.enum, schema.minimum, schema.maximum], name).toEqual([allowed, minValue, maxValue]);
-    expect(manual).toContain(`| \`${name}\` |`);
+    expect(manual).toContain(`\n| \`${name}\` `);
   }
 });
