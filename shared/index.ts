@@ -2,6 +2,7 @@
 export { type RunOptions, run, transform } from "./api.ts";
 export { ConfigError } from "./config/problem.ts";
 export { type SettingsOf, setting, types } from "./config/setting.ts";
+export type { ByteWriter } from "./event/byte-writer.ts";
 export { Event, type Origin } from "./event/event.ts";
 export type { FieldRef } from "./event/field.ts";
 export { parseJson, stringifyJson } from "./event/json.ts";

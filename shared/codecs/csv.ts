@@ -1,5 +1,4 @@
 import { setting, types } from "../config/setting.ts";
-import type { Event } from "../event/event.ts";
 import { dynamicField, type FieldRef } from "../event/field.ts";
 import { parseFieldPath, setPath } from "../event/field-path.ts";
 import { stringifyJson } from "../event/json.ts";
@@ -9,6 +8,7 @@ import { CELL_CONVERSIONS, type CellType } from "../filters/csv-conversions.ts";
 import { type Cell, parseCsvRow } from "../filters/csv-row.ts";
 import { settings as filterSettings } from "../filters/csv-settings.ts";
 import type { FramedDecoder } from "../framing/rules.ts";
+import type { Codec } from "../pipeline/codec.ts";
 import { defineCodec } from "../pipeline/plugin.ts";
 import { memoize } from "../support/lazy.ts";
 import { placeAt } from "./json-decoding.ts";
@@ -81,7 +81,7 @@ function csvEncoder(
   quote: string,
   columns: readonly string[],
   includesHeaders: boolean,
-): (event: Event) => string {
+): Codec["encode"] {
   const toCell = (value: Value | undefined): string => {
     if (value === undefined || value === null) return "";
     const text = isMap(value) || Array.isArray(value) ? stringifyJson(value) : rubyText(value);
@@ -91,11 +91,11 @@ function csvEncoder(
   const toLine = (values: readonly (Value | undefined)[]): string => `${values.map(toCell).join(separator)}\n`;
   const fields = columns.map(dynamicField);
   let owesHeader = includesHeaders;
-  return (event) => {
+  return (event, writer) => {
     const all = columns.length === 0 ? event.toMap() : undefined;
     const header = owesHeader ? toLine(all ? Object.keys(all) : columns) : "";
     owesHeader = false;
-    return header + toLine(all ? Object.values(all) : fields.map((field) => field.get(event)));
+    writer.text(header + toLine(all ? Object.values(all) : fields.map((field) => field.get(event))));
   };
 }
 

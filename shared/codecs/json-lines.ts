@@ -1,4 +1,3 @@
-import { stringifyJson } from "../event/json.ts";
 import { defineCodec } from "../pipeline/plugin.ts";
 import { decodeJson, targetSetting } from "./json-decoding.ts";
 import { charsetSetting, delimiterSetting } from "./text-settings.ts";
@@ -21,6 +20,9 @@ export default defineCodec({
   ],
   create: ({ charset, delimiter, target }, { ecs }) => ({
     decoder: { framing: "lines", delimiter, charset, decode: decodeJson(target, ecs !== "disabled") },
-    encode: (event) => stringifyJson(event.fields) + delimiter,
+    encode(event, writer) {
+      writer.object(event.fields);
+      writer.text(delimiter);
+    },
   }),
 });

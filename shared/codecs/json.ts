@@ -1,4 +1,3 @@
-import { stringifyJson } from "../event/json.ts";
 import type { FramedDecoder } from "../framing/rules.ts";
 import { defineCodec } from "../pipeline/plugin.ts";
 import { decodeJson, targetSetting } from "./json-decoding.ts";
@@ -26,6 +25,6 @@ export default defineCodec({
   create({ charset, target }, { ecs }) {
     const decode = decodeJson(target, ecs !== "disabled");
     const decoder: FramedDecoder = { framing: "json", delimiter: "\n", charset, keepsEnvelope: true, decode };
-    return { decoder, encode: (event) => stringifyJson(event.fields) };
+    return { decoder, encode: (event, writer) => writer.object(event.fields) };
   },
 });

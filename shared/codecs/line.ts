@@ -16,8 +16,8 @@ export default defineCodec({
       output: '{"message":"link up"}\n{"message":"link down"}',
     },
   ],
-  create({ charset, delimiter, format }, { ecs }) {
-    const encode = textEncoder(format);
-    return { decoder: textDecoder(charset, delimiter, ecs), encode: (event) => encode(event) + delimiter };
-  },
+  create: ({ charset, delimiter, format }, { ecs }) => ({
+    decoder: textDecoder(charset, delimiter, ecs),
+    encode: textEncoder(format, delimiter),
+  }),
 });

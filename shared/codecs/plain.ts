@@ -15,5 +15,8 @@ export default defineCodec({
       output: '{"message":"link up","event":{"original":"link up"}}',
     },
   ],
-  create: ({ charset, format }, { ecs }) => ({ decoder: textDecoder(charset, "\n", ecs), encode: textEncoder(format) }),
+  create: ({ charset, format }, { ecs }) => ({
+    decoder: textDecoder(charset, "\n", ecs),
+    encode: textEncoder(format, ""),
+  }),
 });

@@ -24,7 +24,9 @@ export default defineCodec({
   settings: { metadata: setting(types.boolean, "Whether to show `[@metadata]` too.").default(false) },
   examples: [{ title: "Show metadata too", config: "rubydebug { metadata => true }" }],
   create: ({ metadata }) => ({
-    encode: (event) =>
-      `${show(metadata && event.metadata ? { ...event.toMap(), "@metadata": event.metadata } : event.toMap(), "")}\n`,
+    encode: (event, writer) =>
+      writer.text(
+        `${show(metadata && event.metadata ? { ...event.toMap(), "@metadata": event.metadata } : event.toMap(), "")}\n`,
+      ),
   }),
 });

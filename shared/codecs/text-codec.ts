@@ -2,7 +2,7 @@ import { type Setting, setting, types } from "../config/setting.ts";
 import type { Event } from "../event/event.ts";
 import { compileTemplate, type Template } from "../event/template.ts";
 import { isMap } from "../event/value.ts";
-import type { Decoder } from "../pipeline/codec.ts";
+import type { Codec, Decoder } from "../pipeline/codec.ts";
 import type { EcsMode } from "../pipeline/plugin.ts";
 
 export const formatSetting: Setting<Template | undefined> = setting(
@@ -21,11 +21,16 @@ export function textDecoder(charset: string, delimiter: string, ecs: EcsMode): D
   };
 }
 
-export function textEncoder(format: Template | undefined): (event: Event) => string {
+function renderer(format: Template | undefined): (event: Event) => string {
   if (format) return (event) => format.render(event);
   const [named, plain] = [
     compileTemplate("%{@timestamp} %{[host][name]} %{message}"),
     compileTemplate("%{@timestamp} %{host} %{message}"),
   ];
   return (event) => (isMap(event.fields.host) && event.fields.host.name !== undefined ? named : plain).render(event);
+}
+
+export function textEncoder(format: Template | undefined, delimiter: string): Codec["encode"] {
+  const render = renderer(format);
+  return (event, writer) => writer.text(render(event) + delimiter);
 }

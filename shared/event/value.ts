@@ -11,9 +11,13 @@ export class WholeFloat {
     this.value = value;
   }
 
-  toJSON(): unknown {
+  jsonText(): string {
     const text = Object.is(this.value, -0) ? "-0" : String(this.value);
-    return rawJson(text.includes("e") ? text : `${text}.0`);
+    return text.includes("e") ? text : `${text}.0`;
+  }
+
+  toJSON(): unknown {
+    return rawJson(this.jsonText());
   }
 }
 

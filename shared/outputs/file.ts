@@ -3,6 +3,7 @@ import { promisify } from "node:util";
 import { gzip } from "node:zlib";
 import pLimit from "p-limit";
 import { type SettingType, setting, types } from "../config/setting.ts";
+import { ByteWriter } from "../event/byte-writer.ts";
 import type { Event } from "../event/event.ts";
 import { defineOutput } from "../pipeline/plugin.ts";
 import { codeOf, LogflumeError, messageOf } from "../support/errors.ts";
@@ -83,10 +84,12 @@ In Azure an instance's disk is temporary: write to a mounted share.`,
     const writer = new FileWriter({ overwrite, fileMode: settings.file_mode, dirMode: settings.dir_mode, signal });
     const inTurn = pLimit(1);
 
+    // Writes take turns, so one buffer serves them all.
+    const encoded = new ByteWriter();
     async function bytesOf(events: readonly Event[]): Promise<Buffer> {
-      let text = "";
-      for (const event of overwrite ? events.slice(-1) : events) text += codec.encode?.(event);
-      return settings.gzip ? promisify(gzip)(text) : Buffer.from(text);
+      encoded.length = 0;
+      for (const event of overwrite ? events.slice(-1) : events) codec.encode?.(event, encoded);
+      return settings.gzip ? promisify(gzip)(encoded.bytes()) : encoded.bytes();
     }
 
     /** False if these events belong in the failure file. */

@@ -1,3 +1,4 @@
+import type { ByteWriter } from "../event/byte-writer.ts";
 import type { Event } from "../event/event.ts";
 import type { Fields } from "../event/value.ts";
 import type { ErrorKind } from "../support/errors.ts";
@@ -25,6 +26,6 @@ export interface Decoder {
 
 export interface Codec {
   readonly decoder?: Decoder;
-  /** The event's text, with the delimiter if the format has one. */
-  encode?(event: Event): string;
+  /** Writes the event, with the delimiter if the format has one. */
+  encode?(event: Event, writer: ByteWriter): void;
 }

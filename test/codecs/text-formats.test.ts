@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { ByteWriter } from "../../shared/event/byte-writer.ts";
 import { Event } from "../../shared/event/event.ts";
 import { float } from "../../shared/event/numbers.ts";
 import { frameBuffer } from "../../shared/framing/records.ts";
@@ -68,7 +69,10 @@ describe("csv", () => {
     const { encode } = await codecOf('csv { columns => ["b", "[a][n]", "none", "list"] include_headers => true }');
     const event = Event.from({ a: { n: float(2) }, b: 'say "x", y', list: [1] }, ORIGIN);
     const row = '"say ""x"", y",2.0,,[1]\n';
-    expect([encode(event), encode(event)]).toEqual([`b,[a][n],none,list\n${row}`, row]);
+    const writer = new ByteWriter();
+    encode(event, writer);
+    encode(event, writer);
+    expect(writer.bytes().toString()).toBe(`b,[a][n],none,list\n${row}${row}`);
   });
 });
 

@@ -1,5 +1,6 @@
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
+import { ByteWriter } from "../../shared/event/byte-writer.ts";
 import { Event } from "../../shared/event/event.ts";
 import { parseJson, stringifyJson } from "../../shared/event/json.ts";
 import { float, integer } from "../../shared/event/numbers.ts";
@@ -42,6 +43,32 @@ test("every value survives JSON with its kind", async () => {
     { seed: 3, numRuns: 500 },
   );
   expect(parseJson('{"a": 1E2, "b":\n3.00}')).toStrictEqual({ a: float(100), b: float(3) });
+});
+
+test("the buffer writer gives the bytes that the string writer does", async () => {
+  const texts = fc.oneof(
+    fc.string({ unit: "binary", maxLength: 90, size: "max" }),
+    fc.string({ minLength: 60, maxLength: 70 }),
+    fc.constantFrom("\ud800", `${"x".repeat(70)}\udc00`, "é".repeat(70)),
+  );
+  const edges = fc.constantFrom(
+    -0,
+    999_999_999,
+    1_000_000_000,
+    2 ** 31 - 1,
+    2 ** 31,
+    Number.NaN,
+    Number.POSITIVE_INFINITY,
+  );
+  await fc.assert(
+    fc.property(valuesOf(fc.oneof(jsonLeaves, timestamps, texts, edges)), (value) => {
+      const [fields, writer] = [{ removed: undefined, value }, new ByteWriter(1)];
+      writer.object(fields);
+      writer.text("\n");
+      expect(writer.bytes().toString()).toBe(`${stringifyJson(fields)}\n`);
+    }),
+    { seed: 6, numRuns: 2000 },
+  );
 });
 
 test("deep JSON is refused, not a crash", () => {

@@ -39,17 +39,17 @@ const texts = (decoder, text, more) => pushed(rulesOf(decoder, more), [Buffer.fr
 describe.each(Object.entries(FORMATS))("%s", (_, [codec, logs]) => {
   const decoder = DECODERS[codec.split(" ")[0]];
 
-  test("any split gives the frames of the whole", () => {
+  test("any split gives the frames of the whole", async () => {
     const property = fc.property(filesOf(logs), cuts(30), ({ bytes, count }, places) => {
       const whole = pushed(rulesOf(decoder), [bytes]);
       if (codec !== "flowlog") expect(whole).toHaveLength(count);
       expect(pushed(rulesOf(decoder), cutAt(bytes, places))).toEqual(whole);
       expect(resumed(rulesOf(decoder), cutAt(bytes, places))).toEqual(whole);
     });
-    void fc.assert(property, { seed: 1, numRuns: 100 });
+    await fc.assert(property, { seed: 1, numRuns: 100 });
   });
 
-  test("so it does with damage, and with records over the limit", () => {
+  test("so it does with damage, and with records over the limit", async () => {
     const damage = fc.tuple(fc.nat(1000), fc.nat(20), fc.constantFrom("", '"', "{", "]", "}", "\n", ",", "\0"));
     const limits = fc.constantFrom(60, 400, MAX_RECORD_BYTES);
     const property = fc.property(
@@ -64,7 +64,7 @@ describe.each(Object.entries(FORMATS))("%s", (_, [codec, logs]) => {
         expect(resumed(rules, cutAt(bytes, places))).toEqual(pushed(rules, [bytes]));
       },
     );
-    void fc.assert(property, { seed: 2, numRuns: 200 });
+    await fc.assert(property, { seed: 2, numRuns: 200 });
   });
 });
 
