@@ -7,6 +7,8 @@ import type { Context, Settings } from "./settings.ts";
 /** The SDK's own delays add up to a minute; a failed slice or sweep is tried again anyway. */
 const OPTIONS = { retryOptions: { maxTries: 4, retryDelayInMs: 200, maxRetryDelayInMs: 2000 } };
 const CONTAINER_NAME = /^(?:\$(?:root|logs|web|blobchangefeed)|(?=.{3,63}$)[a-z0-9]+(?:-[a-z0-9]+)*)$/;
+/** A connection string that names only the service, so that one setting serves with a key and with an identity. */
+const KEYLESS = /^BlobEndpoint=(https:\/\/[^;?@]+);?$/i;
 
 function fromConnectionString(text: Secret, context: Context): BlobServiceClient {
   try {
@@ -39,9 +41,10 @@ function endpointOf({ storageaccount, dns_suffix, endpoint }: Settings, context:
 
 function serviceOf(settings: Settings, context: Context): BlobServiceClient {
   const { connection_string, storageaccount, access_key, sas_token } = settings;
-  const connected = connection_string && fromConnectionString(connection_string, context);
+  const keyless = KEYLESS.exec(connection_string?.reveal().trim() ?? "")?.[1];
+  const connected = keyless ? undefined : connection_string && fromConnectionString(connection_string, context);
   if (connected && !sas_token) return connected;
-  const url = endpointOf(settings, context) ?? connected?.url.split("?")[0];
+  const url = keyless ?? endpointOf(settings, context) ?? connected?.url.split("?")[0];
   if (!url) throw context.problem(undefined, "azure_blob_storage needs connection_string or storageaccount");
   if (sas_token) {
     const query = new Secret(sas_token.reveal().trim().replace(/^\?/, "")).reveal();

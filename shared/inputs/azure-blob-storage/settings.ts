@@ -2,7 +2,10 @@ import { type SettingsOf, setting, types } from "../../config/setting.ts";
 import type { CodecContext } from "../../pipeline/plugin.ts";
 
 export const settings = {
-  connection_string: setting(types.secret, "The storage account's connection string."),
+  connection_string: setting(
+    types.secret,
+    "The storage account's connection string. With nothing in it but `BlobEndpoint=https://...`, the managed identity signs in.",
+  ),
   storageaccount: setting(
     types.string,
     "The storage account's name. Without `access_key` or `sas_token`, the managed identity signs in.",

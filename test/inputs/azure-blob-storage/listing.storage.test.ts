@@ -156,14 +156,17 @@ describe("signing in", () => {
     expect(wrong.logs.join("\n")).not.toContain("d3Jvbmcga2V5");
   });
 
-  test("an account name alone asks the identity for a storage token", async () => {
+  test.each([
+    ["an account name", 'storageaccount => "flowlogs" endpoint => "URL"'],
+    ["an endpoint", 'connection_string => "BlobEndpoint=URL/"'],
+  ])("%s alone asks the identity for a storage token", async (_name, settings) => {
     const scopes = [];
     const credential = { getToken: async (asked) => scopes.push(asked) && Promise.reject(new Error("no token today")) };
     const server = createServer();
     await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
     onTestFinished(() => void server.close());
     const endpoint = `https://127.0.0.1:${server.address().port}/flowlogs`;
-    const { once, logs } = await pipelineOf(`storageaccount => "flowlogs" endpoint => "${endpoint}"`, { credential });
+    const { once, logs } = await pipelineOf(settings.replace("URL", endpoint), { credential });
     expect(await once()).toBe(false);
     expect(scopes.flat()).toContain("https://storage.azure.com/.default");
     expect(logs.join("\n")).toMatch(/unauthorized.*no token today/);
