@@ -26,6 +26,10 @@ export class ByteWriter {
     this.#bytes = Buffer.allocUnsafe(expectedBytes);
   }
 
+  get capacity(): number {
+    return this.#bytes.length;
+  }
+
   /** What has been written. It stays valid while the writer only adds to it. */
   bytes(): Buffer {
     return this.#bytes.subarray(0, this.length);
@@ -46,15 +50,13 @@ export class ByteWriter {
 
   /** Text as it is, such as a delimiter. */
   text(text: string): void {
-    if (text.length === 1 && text < "\x80") this.#byte(text.charCodeAt(0));
-    else this.length += this.#room(3 * text.length).write(text, this.length);
-  }
-
-  #ascii(text: string): void {
-    const bytes = this.#room(text.length);
-    let at = this.length;
-    for (let index = 0; index < text.length; index++) bytes[at++] = text.charCodeAt(index);
-    this.length = at;
+    const bytes = this.#room(3 * text.length);
+    let index = 0;
+    if (text.length < LONG_STRING) {
+      for (let at = this.length; index < text.length && text.charCodeAt(index) < 0x80; index++)
+        bytes[at++] = text.charCodeAt(index);
+    }
+    this.length += index === text.length ? index : bytes.write(text, this.length);
   }
 
   #string(text: string): void {
@@ -91,7 +93,7 @@ export class ByteWriter {
         bytes[at] = ZERO + (rest % 10);
       this.length += digits;
     } else {
-      this.#ascii(Number.isFinite(number) ? String(number) : "null");
+      this.text(Number.isFinite(number) ? String(number) : "null");
     }
   }
 
@@ -123,17 +125,17 @@ export class ByteWriter {
   value(value: Value): void {
     if (typeof value === "string") this.#string(value);
     else if (typeof value === "number") this.#number(value);
-    else if (typeof value !== "object" || value === null) this.#ascii(String(value));
+    else if (typeof value !== "object" || value === null) this.text(String(value));
     else if (Array.isArray(value)) this.#list(value);
     else if (value instanceof Timestamp) this.#string(value.toString());
-    else if (value instanceof WholeFloat) this.#ascii(value.jsonText());
+    else if (value instanceof WholeFloat) this.text(value.jsonText());
     else this.object(value);
   }
 }
 
 const spare: ByteWriter[] = [];
 const MOST_SPARE = 8;
-const LARGEST_KEPT = 4 * 2 ** 20;
+const LARGEST_KEPT = 8 * 2 ** 20;
 
 /** Lends an empty writer until `use` ends. A new buffer for each batch would be fresh pages for the kernel to clear. */
 export async function withWriter<T>(use: (writer: ByteWriter) => Promise<T>): Promise<T> {
@@ -141,6 +143,6 @@ export async function withWriter<T>(use: (writer: ByteWriter) => Promise<T>): Pr
   writer.length = 0;
   const result = await use(writer);
   // Not after a failure, when a socket may still be reading from it.
-  if (spare.length < MOST_SPARE && writer.length <= LARGEST_KEPT) spare.push(writer);
+  if (spare.length < MOST_SPARE && writer.capacity <= LARGEST_KEPT) spare.push(writer);
   return result;
 }

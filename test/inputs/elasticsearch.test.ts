@@ -41,7 +41,7 @@ test("the cursor belongs to the index and the tracking field, and the schedule k
   expect(instance.trigger.schedule.nextAfter(Date.UTC(2024, 6, 1))).toBe(Date.UTC(2024, 6, 1, 11));
 });
 
-test("any last value stays one value", () => {
+test("any last value stays one value", async () => {
   const text = '{ "gt": ":last_value", "bare": :last_value, "lt": ":present", "math": ":last_value||-1m" }';
   const query = compileQuery({ query: text, tracking_field: {} }, {});
   const value = fc.oneof(fc.string({ unit: "binary" }), fc.constantFrom('"}', "$&", ":present", "\\"));
@@ -49,7 +49,7 @@ test("any last value stays one value", () => {
     const expected = { gt: last, bare: last, lt: "1970-01-01T00:00:30.000Z", math: `${last}||-1m` };
     expect(query.render({ value: JSON.stringify(last) }, 60_000)).toEqual(expected);
   };
-  void fc.assert(fc.property(value, holds), { seed: 5 });
+  await fc.assert(fc.property(value, holds), { seed: 5 });
 });
 
 test("the slowest key follows each clause's direction, and is the start when in doubt", () => {
@@ -60,14 +60,14 @@ test("the slowest key follows each clause's direction, and is the start when in 
   expect(slowestKey(['["text",1]'], clauses)).toBe('["text",1]');
 });
 
-test("a page parses exactly, even if its documents look like hits", () => {
+test("a page parses exactly, even if its documents look like hits", async () => {
   const key = fc.array(fc.oneof(fc.bigInt(-(2n ** 63n), 2n ** 63n), fc.nat(), fc.constant("text")), { maxLength: 2 });
   const lookalike = fc.dictionary(fc.constantFrom("sort", '"sort', "a"), fc.oneof(key, fc.constant('"sort":[1]}')));
   const holds = (hits) => {
     const text = stringifyJson({ hits: { hits } });
     expect(parseResponse(text)).toEqual(parseJson(text));
   };
-  void fc.assert(fc.property(fc.array(fc.record({ _source: lookalike, sort: key }), { maxLength: 3 }), holds), {
+  await fc.assert(fc.property(fc.array(fc.record({ _source: lookalike, sort: key }), { maxLength: 3 }), holds), {
     seed: 6,
     numRuns: 1000,
   });

@@ -35,7 +35,7 @@ test.each([
   expect((await compile(`output { ${plugin} }`)).warnings.join()).toContain(message);
 });
 
-test("two patterns overlap exactly when some name matches both", () => {
+test("two patterns overlap exactly when some name matches both", async () => {
   const pattern = fc.string({ unit: fc.constantFrom("a", "b", "*"), maxLength: 4 });
   const names = [""];
   for (const name of names) if (name.length < 8) names.push(`${name}a`, `${name}b`);
@@ -43,5 +43,5 @@ test("two patterns overlap exactly when some name matches both", () => {
     const [first, second] = [left, right].map((text) => new RegExp(`^${text.replaceAll("*", ".*")}$`));
     return overlap(left, right) === names.some((name) => first.test(name) && second.test(name));
   };
-  void fc.assert(fc.property(pattern, pattern, holds), { seed: 4, numRuns: 500 });
+  await fc.assert(fc.property(pattern, pattern, holds), { seed: 4, numRuns: 500 });
 });

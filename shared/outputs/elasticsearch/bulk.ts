@@ -1,6 +1,7 @@
 import type { SearchConnection } from "../../elasticsearch/connection.ts";
 import { describeCause, SearchError } from "../../elasticsearch/errors.ts";
 import { isTransient, type RetryPolicy, waitToRetry } from "../../elasticsearch/retry.ts";
+import type { ByteWriter } from "../../event/byte-writer.ts";
 import type { Refusal } from "../../pipeline/output.ts";
 import { LogflumeError, messageOf } from "../../support/errors.ts";
 import type { Logger } from "../../support/log.ts";
@@ -19,6 +20,8 @@ export interface BulkTarget {
   readonly settings: OutputSettings;
   readonly policy: RetryPolicy;
   readonly log: Logger;
+  /** Holds the operations' bytes. */
+  readonly writer: ByteWriter;
 }
 
 const QUERY = { filter_path: "items.*.status,items.*.error" };
@@ -28,23 +31,23 @@ const refusalOf = ({ operation, reason }: Setback): Refusal => ({ event: operati
 const callsForSplit = (error: unknown): boolean =>
   error instanceof SearchError && (error.statusCode === 413 || error.type === "action_request_validation_exception");
 
-/** Writes into one buffer, which spares joining the lines into a second copy first. */
-function toBuffer(operations: readonly Operation[]): Buffer {
-  let length = 0;
-  for (const { lines } of operations) length += Buffer.byteLength(lines);
-  const body = Buffer.allocUnsafe(length);
-  let offset = 0;
-  for (const { lines } of operations) offset += body.write(lines, offset);
-  return body;
+/** A first try is one stretch of the bytes, and needs no copy. */
+function bodyOf(operations: readonly Operation[], written: Buffer): Buffer {
+  const adjoin = operations.every(({ start }, index) => index === 0 || start === operations[index - 1]?.end);
+  if (adjoin) return written.subarray(operations[0]?.start, operations.at(-1)?.end);
+  return Buffer.concat(operations.map(({ start, end }) => written.subarray(start, end)));
 }
 
 /** One request. Gives the operations that were not accepted. */
-async function post({ connection, settings }: BulkTarget, operations: readonly Operation[]): Promise<Setback[]> {
+async function post(
+  { connection, settings, writer }: BulkTarget,
+  operations: readonly Operation[],
+): Promise<Setback[]> {
   const { text } = await connection.send({
     method: "POST",
     path: settings.bulk_path,
     query: QUERY,
-    body: toBuffer(operations),
+    body: bodyOf(operations, writer.bytes()),
   });
   const { items } = JSON.parse(text) as { items?: Record<string, ItemResult | undefined>[] };
   const setbacks: Setback[] = [];

@@ -19,20 +19,20 @@ export function streamOf(
   };
 }
 
-/** The function that gives an event's document as JSON. It changes only copies, since other outputs see the event too. */
-export function compileDocument(destination: Destination, settings: OutputSettings): (event: Event) => string {
+/** The function that gives an event's document. It changes only copies, since other outputs see the event too. */
+export function compileDocument(destination: Destination, settings: OutputSettings): (event: Event) => Event["fields"] {
   const { parent, join_field: joinField } = settings;
   if (destination.kind === "stream" && settings.data_stream_sync_fields) {
     return (event) => {
       const own = event.fields.data_stream;
-      return stringifyJson({ ...event.fields, data_stream: { ...(isMap(own) && own), ...streamOf(event, settings) } });
+      return { ...event.fields, data_stream: { ...(isMap(own) && own), ...streamOf(event, settings) } };
     };
   }
-  if (!parent || !joinField) return (event) => stringifyJson(event.fields);
+  if (!parent || !joinField) return (event) => event.fields;
   return (event) => {
     const child = new Event(cloneValue(event.toMap()), event.origin, event.ordinal);
     joinField.set(child, { name: joinField.get(event) ?? null, parent: parent.render(event) });
-    return stringifyJson(child.fields);
+    return child.fields;
   };
 }
 

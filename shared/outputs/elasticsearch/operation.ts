@@ -1,4 +1,6 @@
+import type { ByteWriter } from "../../event/byte-writer.ts";
 import type { Event } from "../../event/event.ts";
+import { stringifyJson } from "../../event/json.ts";
 import { sprintf, type Template } from "../../event/template.ts";
 import { sprintfText } from "../../event/text.ts";
 import { type Fields, isMap, type Value } from "../../event/value.ts";
@@ -16,8 +18,9 @@ export interface Operation {
   readonly action: Action;
   /** Whether the pipeline gives versions, so that a conflict means the server has this one or a newer. */
   readonly versioned: boolean;
-  /** The action line and the document line. */
-  readonly lines: string;
+  /** Where its action line and document line are in the batch's bytes. */
+  readonly start: number;
+  readonly end: number;
 }
 
 const ACTIONS = new Map<string, Action>([
@@ -27,6 +30,9 @@ const ACTIONS = new Map<string, Action>([
   ["update", "update"],
   ["delete", "delete"],
 ]);
+const OPENINGS = Object.fromEntries(
+  [...ACTIONS.values()].map((action) => [action, `{"${action}":{"_index":`]),
+) as Record<Action, string>;
 const unknownAction = (name: string): string => `"${name}" is not an action. Use ${[...ACTIONS.keys()].join(", ")}.`;
 const LONGEST_ID = 512;
 const NO_CONTROL: Fields = {};
@@ -77,12 +83,12 @@ function checkSettings(
   }
 }
 
-/** The function that makes an event's operation. What it throws is the reason to refuse that event. */
+/** The function that writes an event's operation. What it throws is the reason to refuse that event. */
 export function compileOperation(
   destination: Destination,
   settings: OutputSettings,
   context: OutputContext,
-): (event: Event) => Operation {
+): (event: Event, writer: ByteWriter) => Operation {
   checkSettings(settings, context);
   const { action: actionName, document_id: documentId, pipeline, version, version_type: versionType } = settings;
   const routing = settings.parent ?? settings.routing;
@@ -90,12 +96,12 @@ export function compileOperation(
   const documentOf = compileDocument(destination, settings);
   const updateOf = compileUpdate(settings, context);
   const followsControl = destination.kind === "index" && destination.isDefault;
-  const indexMember = memoize((index: string): string => {
+  const checkedIndex = memoize((index: string): string => {
     if (settings.dlq_on_failed_indexname_interpolation && /%\{.*\}/.test(index))
       refuse(`the event lacks a field of the index name "${index}"`);
-    return `"_index":${JSON.stringify(index)}`;
+    return index;
   });
-  return (event) => {
+  return (event, writer) => {
     // What an ingest pipeline that ran in a filter decided. Settings take precedence.
     const control = isMap(event.metadata?._ingest_document) ? event.metadata._ingest_document : NO_CONTROL;
     const controlIndex = followsControl ? textOf(control.index) : undefined;
@@ -106,10 +112,10 @@ export function compileOperation(
     const action = ACTIONS.get(name) ?? refuse(unknownAction(name));
     const controlId = textOf(control.id);
     const id = documentId?.source ? renderId(documentId, event) : controlId ? checkedId(controlId) : event.id;
-    let head = `{"${action}":{${indexMember(controlIndex ?? indexOf(event))},"_id":${JSON.stringify(id)}`;
-    head += member("routing", routing ? routing.render(event) : textOf(control.routing));
+    const index = checkedIndex(controlIndex ?? indexOf(event));
+    let more = member("routing", routing ? routing.render(event) : textOf(control.routing));
     const target = textOf(event.metadata?.target_ingest_pipeline);
-    head += member(
+    more += member(
       "pipeline",
       pipeline ? pipeline.render(event) : (textOf(control.pipeline) ?? (target && sprintf(target, event))),
     );
@@ -117,13 +123,22 @@ export function compileOperation(
     if (number !== undefined) {
       if (!/^\d{1,19}$/.test(number) || BigInt(number) >= 2n ** 63n)
         refuse(`the version "${number}" is not a whole number from 0 to 2^63 - 1`);
-      head += `,"version":${BigInt(number)}${member("version_type", versionType ?? textOf(control.version_type))}`;
+      more += `,"version":${BigInt(number)}${member("version_type", versionType ?? textOf(control.version_type))}`;
     }
-    let lines: string;
-    if (action === "delete") lines = `${head}}}\n`;
-    else if (action === "update")
-      lines = `${head},"retry_on_conflict":${settings.retry_on_conflict}}}\n${updateOf(event, documentOf(event))}\n`;
-    else lines = `${head}}}\n${documentOf(event)}\n`;
-    return { event, action, versioned: number !== undefined, lines };
+    const document = action === "delete" ? undefined : documentOf(event);
+    const update = action === "update" ? updateOf(event, stringifyJson(document)) : undefined;
+    if (update) more += `,"retry_on_conflict":${settings.retry_on_conflict}`;
+
+    // Nothing is refused from here on, so no half operation is left in the bytes.
+    const start = writer.length;
+    writer.text(OPENINGS[action]);
+    writer.value(index);
+    writer.text(',"_id":');
+    writer.value(id);
+    writer.text(`${more}}}\n`);
+    if (update) writer.text(update);
+    else if (document) writer.object(document);
+    if (document) writer.text("\n");
+    return { event, action, versioned: number !== undefined, start, end: writer.length };
   };
 }

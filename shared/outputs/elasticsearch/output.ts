@@ -1,5 +1,6 @@
 import { SearchConnection } from "../../elasticsearch/connection.ts";
 import { type RetryPolicy, retrying } from "../../elasticsearch/retry.ts";
+import { withWriter } from "../../event/byte-writer.ts";
 import type { Output } from "../../pipeline/output.ts";
 import { messageOf } from "../../support/errors.ts";
 import { BulkWrite } from "./bulk.ts";
@@ -9,7 +10,7 @@ import { ensureAlias, ensurePolicy } from "./rollover.ts";
 import type { OutputContext, OutputSettings } from "./settings.ts";
 import { prepareTemplate } from "./template.ts";
 
-/** In characters. Well under the server's limit of 100 MB, and large enough to make the cost of a request small. */
+/** In bytes. Well under the server's limit of 100 MB, and large enough to make the cost of a request small. */
 const REQUEST_SIZE = 10_000_000;
 
 export function createOutput(settings: OutputSettings, context: OutputContext): Output {
@@ -33,27 +34,26 @@ export function createOutput(settings: OutputSettings, context: OutputContext): 
         await installTemplate?.(connection);
         if (destination.kind === "alias") await ensureAlias(connection, destination.alias, settings);
       }),
-    async write(events) {
-      const bulk = new BulkWrite({ connection, settings, policy, log });
-      let operations: Operation[] = [];
-      let size = 0;
-      for (const event of events) {
-        try {
-          const operation = operationOf(event);
-          operations.push(operation);
-          size += operation.lines.length;
-        } catch (error) {
-          bulk.refusals.push({ event, reason: messageOf(error) });
+    write: (events) =>
+      withWriter(async (writer) => {
+        const bulk = new BulkWrite({ connection, settings, policy, log, writer });
+        let operations: Operation[] = [];
+        for (const event of events) {
+          try {
+            operations.push(operationOf(event, writer));
+          } catch (error) {
+            bulk.refusals.push({ event, reason: messageOf(error) });
+          }
+          if (writer.length < REQUEST_SIZE && operations.length !== settings.flush_size) continue;
+          await bulk.send(operations);
+          operations = [];
+          writer.length = 0;
         }
-        if (size < REQUEST_SIZE && operations.length !== settings.flush_size) continue;
-        await bulk.send(operations);
-        [operations, size] = [[], 0];
-      }
-      if (operations.length > 0) await bulk.send(operations);
-      bulk.finish();
-      if (bulk.dropped > 0) log.info("dropped documents, as drop_error_types says", { documents: bulk.dropped });
-      return bulk.refusals;
-    },
+        if (operations.length > 0) await bulk.send(operations);
+        bulk.finish();
+        if (bulk.dropped > 0) log.info("dropped documents, as drop_error_types says", { documents: bulk.dropped });
+        return bulk.refusals;
+      }),
     close: () => connection.close(),
   };
 }
