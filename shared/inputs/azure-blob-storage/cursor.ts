@@ -9,7 +9,7 @@ export type Mark = readonly [length: number, hash: string];
 export const markOf = (bytes: Buffer): Mark => [bytes.length, hash("sha256", bytes, "base64url").slice(0, 12)];
 export const bears = (bytes: Buffer, mark: Mark): boolean => bytes.length === mark[0] && markOf(bytes)[1] === mark[1];
 
-export type Version = Pick<BlobInfo, "etag" | "size" | "createdMs" | "md5">;
+export type Version = Pick<BlobInfo, "etag" | "size" | "createdMs" | "modifiedMs" | "md5">;
 
 /** Where reading resumes. */
 export type Place = Position & {
@@ -53,7 +53,13 @@ export type Slice = {
 /** `replaced` means that the blob no longer has the bytes that the slice was planned on. */
 export type Result = { readonly place: Place; readonly status: Status } | "replaced";
 
-export const versionOf = ({ etag, size, createdMs, md5 }: BlobInfo): Version => ({ etag, size, createdMs, md5 });
+export const versionOf = ({ etag, size, createdMs, modifiedMs, md5 }: BlobInfo): Version => ({
+  etag,
+  size,
+  createdMs,
+  modifiedMs,
+  md5,
+});
 
 export function placeOf({ offset, state, behind, head, gzip, skipTo, sent }: Place): Place {
   return { offset, state, behind, head, gzip, skipTo, sent };

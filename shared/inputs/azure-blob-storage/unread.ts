@@ -14,7 +14,7 @@ const MEAN_RUN = 64;
 
 /** Says that every blob of a run was finished when their names and ETags had this digest. */
 export type Summary = { digest: string; atMs: number };
-export type Unread = { blob: BlobInfo; bytes: number; isStarted: boolean };
+export type Unread = { blob: BlobInfo; bytes: number; cursor: Cursor | undefined };
 
 /** Cuts a listing into runs at names that their own hash picks, so that a new or deleted blob changes only its own run. */
 function toRuns(blobs: readonly BlobInfo[]): BlobInfo[][] {
@@ -50,7 +50,7 @@ export class Comparer {
       const isFinished = cursor
         ? cursor.status === "done" && cursor.version.etag === blob.etag
         : place.skipTo === blob.size;
-      if (!isFinished) unread.push({ blob, bytes: unreadBytes(blob, place), isStarted: Boolean(cursor) });
+      if (!isFinished) unread.push({ blob, bytes: unreadBytes(blob, place), cursor });
     }
     return unread;
   }

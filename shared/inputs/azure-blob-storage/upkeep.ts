@@ -7,9 +7,21 @@ import { isUnreadable } from "./plan.ts";
 import type { Source } from "./source.ts";
 import { Comparer, SUMMARY_NOTES, type Summary, type Unread } from "./unread.ts";
 
+const MINUTE_MS = 60_000;
 const MEASURING_MS = 3000;
 const MEASURED_PAGE = 1000;
 const SUMMARY_LIFETIME_MS = 7 * 86_400_000;
+
+/** When a blob's oldest unread data was written, as nearly as can be told. It need not be exact if that is after `oldestMs`. */
+async function waitingSince({ container }: Source, { blob, bytes, cursor }: Unread, oldestMs: number): Promise<number> {
+  if (!cursor) return (bytes === blob.size && blob.createdMs) || blob.modifiedMs;
+  const readMs = cursor.version.modifiedMs;
+  if (cursor.status === "reading") return readMs;
+  if (!cursor.state.flows || readMs + 2 * MINUTE_MS > Math.min(blob.modifiedMs, oldestMs)) return blob.modifiedMs;
+  // A long gap is a stall, or a quiet interface. Azure adds a block a minute before the closing one, so the blocks tell which.
+  const unreadBlocks = (await container.blockEnds(blob.name)).filter((end) => end > cursor.offset).length - 1;
+  return Math.max(readMs, blob.modifiedMs - Math.max(0, unreadBlocks - 1) * MINUTE_MS);
+}
 
 /** Measures the live blobs, then as many others as a few seconds allow. */
 export async function measure(source: Source, cursors: CursorStore, layout: Layout): Promise<Progress> {
@@ -23,10 +35,11 @@ export async function measure(source: Source, cursors: CursorStore, layout: Layo
   const behind = new Map<string, number>();
   let [oldestMs, isComplete] = [startedMs, false];
   for await (const { unread, isLast } of findings()) {
-    for (const { blob, bytes, isStarted } of unread) {
+    for (const found of unread) {
+      const { blob, bytes } = found;
       if (bytes === 0 || isUnreadable(blob)) continue;
       behind.set(blob.name, bytes);
-      oldestMs = Math.min(oldestMs, (!isStarted && bytes === blob.size && blob.createdMs) || blob.modifiedMs);
+      oldestMs = Math.min(oldestMs, await waitingSince(source, found, oldestMs));
     }
     isComplete = isLast;
     if (Date.now() - startedMs > MEASURING_MS) break;

@@ -1,6 +1,7 @@
 import { createServer } from "node:http";
 import { BlobServiceClient } from "@azure/storage-blob";
 import { describe, expect, onTestFinished, test } from "vitest";
+import { growingLog } from "../../support/flows.ts";
 import { azurite, newContainer, statefulPipeline, uniqueName } from "../../support/storage.ts";
 import { blobPipeline, watchedStorage } from "./support.ts";
 
@@ -116,6 +117,25 @@ test("progress counts unread bytes and changes nothing", async () => {
   expect(await input.progress(cursors)).toMatchObject({ cursor: "every blob is read", bytesBehind: 0, lagSeconds: 0 });
   await append("a.log", "two\n");
   expect((await input.progress(cursors)).bytesBehind).toBe(4);
+});
+
+test("lag tells a stalled flow log from a quiet one", async () => {
+  const container = await newContainer();
+  const { poll, input, cursors } = await blobPipeline("codec => flowlog", { container });
+  const log = growingLog(container, "vnet", 1);
+  await log.grow(1);
+  await poll();
+  const { value, etag } = await cursors.units.get(log.name);
+  await cursors.units.put(
+    log.name,
+    { ...value, version: { ...value.version, modifiedMs: Date.now() - 1_800_000 } },
+    etag,
+  );
+  const lagMinutes = async () => Math.round((await input.progress(cursors)).lagSeconds / 60);
+  await log.grow(1);
+  expect(await lagMinutes()).toBe(0);
+  for (let minute = 1; minute <= 10; minute++) await log.grow(1);
+  expect(await lagMinutes()).toBe(10);
 });
 
 test("debug_until and debug_timer log reads and times", async () => {
