@@ -4,6 +4,7 @@ import { resolve } from "node:path";
 import { app as azure } from "@azure/functions";
 import { choose, createHost } from "../shared/pipeline/host.ts";
 import { loadOwnPlugins } from "../shared/pipeline/own-plugins.ts";
+import { tuneHeap } from "../shared/support/heap.ts";
 import { createLogger, LOG_LEVELS } from "../shared/support/log.ts";
 import { loadApp } from "../shared/workflow/load-app.ts";
 import { registerActivities } from "./activities.ts";
@@ -17,6 +18,7 @@ import { registerSchedules } from "./schedule.ts";
 import { registerStatus } from "./status.ts";
 import { registerSweep } from "./sweep.ts";
 
+tuneHeap();
 const { env } = process;
 const stop = new AbortController();
 setMaxListeners(0, stop.signal);

@@ -22,6 +22,8 @@ await build({
   chunkNames: "chunks/[name]-[hash]",
   bundle: true,
   splitting: true,
+  // Puts constants in place, which V8 cannot do once they are shared between chunks.
+  minifySyntax: true,
   packages: "external",
   format: "esm",
   platform: "node",

@@ -1,7 +1,7 @@
 import { type Setting, setting, types } from "../config/setting.ts";
 import type { FieldRef } from "../event/field.ts";
 import { setPath } from "../event/field-path.ts";
-import { parseJson } from "../event/json.ts";
+import { repeatedJsonParser } from "../event/json-shape.ts";
 import { type Fields, isMap, type Value } from "../event/value.ts";
 import { wrapItem } from "../framing/rules.ts";
 import type { Decoder } from "../pipeline/codec.ts";
@@ -25,9 +25,11 @@ function withDoubleQuotes(text: string): string {
   );
 }
 
-function parseOrError(text: string): Value | SyntaxError {
+type Parse = (text: string) => Value;
+
+function parseOrError(parse: Parse, text: string): Value | SyntaxError {
   try {
-    return parseJson(text);
+    return parse(text);
   } catch (error) {
     if (error instanceof SyntaxError) return error;
     throw error;
@@ -35,10 +37,10 @@ function parseOrError(text: string): Value | SyntaxError {
 }
 
 /** Some of Azure's diagnostic logs write `properties` with single quotes. */
-function parseAzureJson(text: string): Value | SyntaxError {
-  const value = parseOrError(text);
+function parseAzureJson(parse: Parse, text: string): Value | SyntaxError {
+  const value = parseOrError(parse, text);
   return value instanceof SyntaxError && SINGLE_QUOTED_PROPERTIES.test(text)
-    ? parseOrError(withDoubleQuotes(text))
+    ? parseOrError(parse, withDoubleQuotes(text))
     : value;
 }
 
@@ -58,9 +60,10 @@ export function placeAt(target: FieldRef | undefined): (object: Fields) => Field
  */
 export function decodeJson(target: FieldRef | undefined, keepsOriginal: boolean): Decoder["decode"] {
   const place = placeAt(target);
+  const parse = repeatedJsonParser();
   return (record, sink, header) => {
     const text = header === undefined ? record : wrapItem(record, header);
-    const value = parseAzureJson(text);
+    const value = parseAzureJson(parse, text);
     if (value instanceof SyntaxError) {
       if (header !== undefined) throw new LogflumeError("malformed", `the record is not valid JSON: ${value.message}`);
     } else if (isMap(value)) {

@@ -1,135 +1,114 @@
+import { ByteBuffer } from "./byte-buffer.ts";
 import { Timestamp } from "./timestamp.ts";
-import { type Value, WholeFloat } from "./value.ts";
+import { isMap, type Value } from "./value.ts";
 
-const QUOTE = 0x22;
-const BACKSLASH = 0x5c;
 const COMMA = 0x2c;
 const COLON = 0x3a;
-const [OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = [0x5b, 0x5d, 0x7b, 0x7d];
-const ZERO = 0x30;
+const OPEN_LIST = 0x5b;
+const CLOSE_LIST = 0x5d;
+const OPEN_OBJECT = 0x7b;
+const CLOSE_OBJECT = 0x7d;
 
-/** From this length on, a call into the runtime is quicker than a loop here. */
-const LONG_STRING = 64;
-// biome-ignore lint/suspicious/noControlCharactersInRegex: JSON must escape them
-const NEEDS_ESCAPE = /["\\\x00-\x1f\ud800-\udfff]/;
+/** A field as it was last written: `"key":value`, at `start` in the buffer. */
+class Written {
+  readonly key: string;
+  start = 0;
+  /** Of `"key":`. 0 until it has been written. */
+  keyBytes = 0;
+  bytes = 0;
+  /** Only a value that cannot change. */
+  value: Value | undefined = undefined;
+  /** The field that followed it, and the first one inside it: guesses that spare a look-up. */
+  next: Written | undefined = undefined;
+  first: Written | undefined = undefined;
+  #inside: Map<string, Written> | undefined = undefined;
+
+  constructor(key: string) {
+    this.key = key;
+  }
+
+  child(key: string): Written {
+    this.#inside ??= new Map();
+    const child = this.#inside.get(key) ?? new Written(key);
+    this.#inside.set(key, child);
+    return child;
+  }
+}
 
 /**
- * Writes text, and event data as JSON, straight into a buffer of UTF-8: the same bytes as `stringifyJson`, for much
- * less than making that string and then encoding it. Serialising is the largest part of most pipelines' CPU time.
+ * Writes event data as JSON, straight into a buffer: the same bytes as `stringifyJson`, for much less than making that
+ * string and then encoding it. Events repeat their keys and many of their values, so those are copied from where they
+ * were last written. Serialising is the largest part of most pipelines' CPU time.
  */
-export class ByteWriter {
-  #bytes: Buffer;
-  /** How many bytes are written. Setting it lower takes the rest back. */
-  length = 0;
+export class ByteWriter extends ByteBuffer {
+  #root = new Written("");
 
-  constructor(expectedBytes = 65_536) {
-    this.#bytes = Buffer.allocUnsafe(expectedBytes);
-  }
-
-  get capacity(): number {
-    return this.#bytes.length;
-  }
-
-  /** What has been written. It stays valid while the writer only adds to it. */
-  bytes(): Buffer {
-    return this.#bytes.subarray(0, this.length);
-  }
-
-  #room(count: number): Buffer {
-    if (this.length + count > this.#bytes.length) {
-      const larger = Buffer.allocUnsafe(2 * (this.length + count));
-      this.#bytes.copy(larger, 0, 0, this.length);
-      this.#bytes = larger;
-    }
-    return this.#bytes;
-  }
-
-  #byte(byte: number): void {
-    this.#room(1)[this.length++] = byte;
-  }
-
-  /** Text as it is, such as a delimiter. */
-  text(text: string): void {
-    const bytes = this.#room(3 * text.length);
-    let index = 0;
-    if (text.length < LONG_STRING) {
-      for (let at = this.length; index < text.length && text.charCodeAt(index) < 0x80; index++)
-        bytes[at++] = text.charCodeAt(index);
-    }
-    this.length += index === text.length ? index : bytes.write(text, this.length);
-  }
-
-  #string(text: string): void {
-    if (text.length < LONG_STRING) {
-      const bytes = this.#room(text.length + 2);
-      let at = this.length;
-      bytes[at++] = QUOTE;
-      let index = 0;
-      for (; index < text.length; index++) {
-        const code = text.charCodeAt(index);
-        if (code < 0x20 || code > 0x7e || code === QUOTE || code === BACKSLASH) break;
-        bytes[at++] = code;
-      }
-      if (index === text.length) {
-        bytes[at++] = QUOTE;
-        this.length = at;
-        return;
-      }
-    } else if (!NEEDS_ESCAPE.test(text)) {
-      this.#byte(QUOTE);
-      this.text(text);
-      this.#byte(QUOTE);
-      return;
-    }
-    this.text(JSON.stringify(text));
-  }
-
-  #number(number: number): void {
-    if (number >= 0 && (number | 0) === number) {
-      let digits = 1;
-      for (let bound = 10; number >= bound; bound *= 10) digits++;
-      const bytes = this.#room(digits);
-      for (let at = this.length + digits - 1, rest = number | 0; at >= this.length; at--, rest = (rest / 10) | 0)
-        bytes[at] = ZERO + (rest % 10);
-      this.length += digits;
-    } else {
-      this.text(Number.isFinite(number) ? String(number) : "null");
-    }
-  }
-
-  #list(items: readonly Value[]): void {
-    this.#byte(OPEN_LIST);
-    for (let index = 0; index < items.length; index++) {
-      if (index > 0) this.#byte(COMMA);
-      this.value(items[index] ?? null);
-    }
-    this.#byte(CLOSE_LIST);
+  override clear(): void {
+    super.clear();
+    this.#root = new Written("");
   }
 
   /** An object, without its `undefined` members. */
   object(members: Readonly<Record<string, Value | undefined>>): void {
-    let before = OPEN_OBJECT;
-    for (const key in members) {
-      const member = members[key];
-      if (member === undefined) continue;
-      this.#byte(before);
-      before = COMMA;
-      this.#string(key);
-      this.#byte(COLON);
-      this.value(member);
-    }
-    if (before === OPEN_OBJECT) this.#byte(OPEN_OBJECT);
-    this.#byte(CLOSE_OBJECT);
+    this.#object(members, this.#root);
   }
 
   value(value: Value): void {
-    if (typeof value === "string") this.#string(value);
-    else if (typeof value === "number") this.#number(value);
+    this.#value(value, this.#root);
+  }
+
+  #object(members: Readonly<Record<string, Value | undefined>>, parent: Written): void {
+    let previous: Written | undefined;
+    for (const key in members) {
+      const value = members[key];
+      if (value === undefined) continue;
+      this.byte(previous === undefined ? OPEN_OBJECT : COMMA);
+      let field: Written | undefined = previous === undefined ? parent.first : previous.next;
+      if (field === undefined || field.key !== key) {
+        field = parent.child(key);
+        if (previous === undefined) parent.first = field;
+        else previous.next = field;
+      }
+      if (value === field.value) this.repeat(field.start, field.bytes);
+      else this.#member(field, value);
+      previous = field;
+    }
+    if (previous === undefined) this.byte(OPEN_OBJECT);
+    this.byte(CLOSE_OBJECT);
+  }
+
+  #member(field: Written, value: Value): void {
+    const start = this.length;
+    if (field.keyBytes > 0) {
+      this.repeat(field.start, field.keyBytes);
+    } else {
+      this.string(field.key);
+      this.byte(COLON);
+      field.keyBytes = this.length - start;
+    }
+    this.#value(value, field);
+    field.start = start;
+    field.bytes = this.length - start;
+    field.value = typeof value !== "object" || value?.constructor === Timestamp ? value : undefined;
+  }
+
+  #list(items: readonly Value[], parent: Written): void {
+    this.byte(OPEN_LIST);
+    for (let index = 0; index < items.length; index++) {
+      if (index > 0) this.byte(COMMA);
+      this.#value(items[index] ?? null, parent);
+    }
+    this.byte(CLOSE_LIST);
+  }
+
+  #value(value: Value, parent: Written): void {
+    if (typeof value === "string") this.string(value);
+    else if (typeof value === "number") this.number(value);
     else if (typeof value !== "object" || value === null) this.text(String(value));
-    else if (Array.isArray(value)) this.#list(value);
-    else if (value instanceof Timestamp) this.#string(value.toString());
-    else if (value instanceof WholeFloat) this.text(value.jsonText());
-    else this.object(value);
+    else if (Array.isArray(value)) this.#list(value, parent);
+    else if (isMap(value)) this.#object(value, parent);
+    else if (value instanceof Timestamp) this.timestamp(value);
+    else this.text(value.jsonText());
   }
 }
 
@@ -140,9 +119,9 @@ const LARGEST_KEPT = 8 * 2 ** 20;
 /** Lends an empty writer until `use` ends. A new buffer for each batch would be fresh pages for the kernel to clear. */
 export async function withWriter<T>(use: (writer: ByteWriter) => Promise<T>): Promise<T> {
   const writer = spare.pop() ?? new ByteWriter();
-  writer.length = 0;
   const result = await use(writer);
   // Not after a failure, when a socket may still be reading from it.
+  writer.clear();
   if (spare.length < MOST_SPARE && writer.capacity <= LARGEST_KEPT) spare.push(writer);
   return result;
 }

@@ -38,23 +38,39 @@ function compilePlaceholder(placeholder: string, resolve: (name: string) => Fiel
   };
 }
 
+/** While the inserted text stays the same, as a date does, so does the string, which is then cheap to look up and write. */
+function renderOne([before = "", after = ""]: readonly string[], part: Part): Template["render"] {
+  let lastInserted = "";
+  let lastText = before + after;
+  return (event, escapeValue) => {
+    const inserted = escapeValue ? escapeValue(part(event)) : part(event);
+    if (before === "" && after === "") return inserted;
+    if (inserted !== lastInserted) {
+      lastInserted = inserted;
+      lastText = before + inserted + after;
+    }
+    return lastText;
+  };
+}
+
+function renderMany(literals: readonly string[], parts: readonly Part[]): Template["render"] {
+  return (event, escapeValue) => {
+    let text = literals[0] as string;
+    for (let index = 0; index < parts.length; index++) {
+      const inserted = (parts[index] as Part)(event);
+      text += (escapeValue ? escapeValue(inserted) : inserted) + literals[index + 1];
+    }
+    return text;
+  };
+}
+
 function build(source: string, resolve: (name: string) => FieldRef): Template {
   const pieces = source.split(PLACEHOLDER);
   if (pieces.length === 1) return { source, constant: true, render: () => source };
   const literals = pieces.filter((_, index) => index % 2 === 0);
   const parts = pieces.filter((_, index) => index % 2 === 1).map((piece) => compilePlaceholder(piece, resolve));
-  return {
-    source,
-    constant: false,
-    render(event, escapeValue) {
-      let text = literals[0] as string;
-      for (let index = 0; index < parts.length; index++) {
-        const inserted = (parts[index] as Part)(event);
-        text += (escapeValue ? escapeValue(inserted) : inserted) + literals[index + 1];
-      }
-      return text;
-    },
-  };
+  const render = parts.length === 1 ? renderOne(literals, parts[0] as Part) : renderMany(literals, parts);
+  return { source, constant: false, render };
 }
 
 /** Compiles a template from a pipeline, once. Throws a `config` error on a bad reference or date format. */

@@ -1,11 +1,11 @@
-const MS_PER_DAY = 86_400_000;
+const MS_PER_MINUTE = 60_000;
 const ISO_8601 =
   /^([+-]\d{6}|\d{4})(?:-(\d\d)(?:-(\d\d)(?:[T ](\d\d)(?::(\d\d)(?::(\d\d)(?:[.,](\d{1,9})\d*)?)?)?(?:Z|([+-])(\d\d)(?::?(\d\d))?)?)?)?)?$/;
-const TWO_DIGITS = Array.from({ length: 60 }, (_, n) => String(n).padStart(2, "0"));
 
-// Events arrive close together in time, so the date part is nearly always the last one.
-let lastDay = Number.NaN;
-let lastDayText = "";
+// Events arrive close together in time, so the minute is nearly always one of the last few.
+const RECENT_MINUTES = 64;
+const recentMinutes = new Float64Array(RECENT_MINUTES).fill(Number.NaN);
+const recentTexts: string[] = Array(RECENT_MINUTES).fill("");
 
 /** An instant with nanosecond precision. Immutable, so events may share one. */
 export class Timestamp {
@@ -53,18 +53,26 @@ export class Timestamp {
     return this.epochMs - other.epochMs || this.nanos - other.nanos;
   }
 
+  /** The start of `toString`, up to the seconds: `2024-03-05T14:07:`. */
+  minuteText(): string {
+    const minute = Math.floor(this.epochMs / MS_PER_MINUTE);
+    const slot = minute & (RECENT_MINUTES - 1);
+    if (recentMinutes[slot] !== minute) {
+      recentTexts[slot] = new Date(minute * MS_PER_MINUTE).toISOString().slice(0, -"00.000Z".length);
+      recentMinutes[slot] = minute;
+    }
+    return recentTexts[slot] as string;
+  }
+
+  get msOfMinute(): number {
+    return this.epochMs - Math.floor(this.epochMs / MS_PER_MINUTE) * MS_PER_MINUTE;
+  }
+
   /** ISO 8601 in UTC with 3, 6 or 9 fractional digits, as Logstash writes it. */
   toString(): string {
-    const day = Math.floor(this.epochMs / MS_PER_DAY);
-    if (day !== lastDay) {
-      lastDayText = new Date(day * MS_PER_DAY).toISOString().slice(0, -13);
-      lastDay = day;
-    }
-    const ms = this.epochMs - day * MS_PER_DAY;
-    const seconds = Math.floor(ms / 1000);
-    const clock = `${TWO_DIGITS[Math.floor(seconds / 3600)]}:${TWO_DIGITS[Math.floor(seconds / 60) % 60]}:${TWO_DIGITS[seconds % 60]}`;
+    const digits = String(this.msOfMinute).padStart(5, "0");
     const finer = this.nanos === 0 ? "" : String(this.nanos).padStart(6, "0").replace(/000$/, "");
-    return `${lastDayText}${clock}.${String(ms % 1000).padStart(3, "0")}${finer}Z`;
+    return `${this.minuteText()}${digits.slice(0, 2)}.${digits.slice(2)}${finer}Z`;
   }
 
   toJSON(): string {

@@ -33,13 +33,10 @@ export interface Fields {
 export type Json = null | boolean | number | string | readonly Json[] | { readonly [key: string]: Json | undefined };
 
 export function isMap(value: unknown): value is Fields {
-  return (
-    typeof value === "object" &&
-    value !== null &&
-    !Array.isArray(value) &&
-    !(value instanceof Timestamp) &&
-    !(value instanceof WholeFloat)
-  );
+  if (typeof value !== "object" || value === null || Array.isArray(value)) return false;
+  // Several times quicker than `instanceof`, and as safe: a field named `constructor` cannot hold a class.
+  const kind = value.constructor;
+  return kind !== Timestamp && kind !== WholeFloat;
 }
 
 /** Reads a key that comes from data, so that `constructor` is just a name. */

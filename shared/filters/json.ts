@@ -1,7 +1,8 @@
 import { setting, types } from "../config/setting.ts";
 import type { Event } from "../event/event.ts";
 import { dynamicField } from "../event/field.ts";
-import { MAX_NESTING, parseJson } from "../event/json.ts";
+import { MAX_NESTING } from "../event/json.ts";
+import { repeatedJsonParser } from "../event/json-shape.ts";
 import { rubyText } from "../event/text.ts";
 import { Timestamp } from "../event/timestamp.ts";
 import { describeType, isMap, type Value } from "../event/value.ts";
@@ -9,7 +10,7 @@ import { defineFilter } from "../pipeline/plugin.ts";
 import { LogflumeError } from "../support/errors.ts";
 import { tagFailures } from "./tag-failures.ts";
 
-function parse(source: Value): Value {
+function parse(parseJson: (text: string) => Value, source: Value): Value {
   if (typeof source !== "string") throw new LogflumeError("filter", `the source is ${describeType(source)}, not text`);
   return /^[ \t\r\n]*$/.test(source) ? null : parseJson(source);
 }
@@ -63,6 +64,7 @@ source field is not a failure.`,
   ],
   create({ source, target, tag_on_failure, skip_on_invalid_json }, context) {
     const fail = tagFailures(tag_on_failure, context);
+    const parseJson = repeatedJsonParser();
     const store = target?.set ?? mergeIntoRoot;
     return {
       filter(event) {
@@ -70,7 +72,7 @@ source field is not a failure.`,
         if (text === undefined || text === null || text === false) return "unmatched";
         let parsed: Value | undefined;
         try {
-          parsed = parse(text);
+          parsed = parse(parseJson, text);
           store(event, parsed);
           context.applyCommonOptions(event);
           return "unmatched";

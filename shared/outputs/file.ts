@@ -87,7 +87,7 @@ In Azure an instance's disk is temporary: write to a mounted share.`,
     // Writes take turns, so one buffer serves them all.
     const encoded = new ByteWriter();
     async function bytesOf(events: readonly Event[]): Promise<Buffer> {
-      encoded.length = 0;
+      encoded.clear();
       for (const event of overwrite ? events.slice(-1) : events) codec.encode?.(event, encoded);
       return settings.gzip ? promisify(gzip)(encoded.bytes()) : encoded.bytes();
     }

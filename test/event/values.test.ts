@@ -1,8 +1,9 @@
 import * as fc from "fast-check";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { ByteWriter } from "../../shared/event/byte-writer.ts";
 import { Event } from "../../shared/event/event.ts";
 import { parseJson, stringifyJson } from "../../shared/event/json.ts";
+import { repeatedJsonParser } from "../../shared/event/json-shape.ts";
 import { float, integer } from "../../shared/event/numbers.ts";
 import { packEvent, unpackEvent } from "../../shared/event/pack.ts";
 import { rubyText, sprintfText } from "../../shared/event/text.ts";
@@ -48,9 +49,11 @@ test("every value survives JSON with its kind", async () => {
 test("the buffer writer gives the bytes that the string writer does", async () => {
   const texts = fc.oneof(
     fc.string({ unit: "binary", maxLength: 90, size: "max" }),
-    fc.string({ minLength: 60, maxLength: 70 }),
-    fc.constantFrom("\ud800", `${"x".repeat(70)}\udc00`, "é".repeat(70)),
+    fc.string({ minLength: 90, maxLength: 100 }),
+    fc.constantFrom("\ud800", `${"x".repeat(100)}\udc00`, "é".repeat(100)),
   );
+  const decimals = fc.tuple(fc.integer(), fc.nat(8)).map(([digits, places]) => (digits >> (places * 3)) / 10 ** places);
+  const writer = new ByteWriter();
   const edges = fc.constantFrom(
     -0,
     999_999_999,
@@ -61,14 +64,71 @@ test("the buffer writer gives the bytes that the string writer does", async () =
     Number.POSITIVE_INFINITY,
   );
   await fc.assert(
-    fc.property(valuesOf(fc.oneof(jsonLeaves, timestamps, texts, edges)), (value) => {
-      const [fields, writer] = [{ removed: undefined, value }, new ByteWriter(1)];
-      writer.object(fields);
-      writer.text("\n");
-      expect(writer.bytes().toString()).toBe(`${stringifyJson(fields)}\n`);
-    }),
+    fc.property(
+      valuesOf(fc.oneof(jsonLeaves, timestamps, texts, edges, decimals)),
+      valuesOf(jsonLeaves),
+      (value, other) => {
+        // Values repeat, alternate and change in place, because the writer copies what it has written before.
+        const changing = { a: [value] };
+        const expected = [
+          { value },
+          { value },
+          { removed: undefined, other, value },
+          { value: other },
+          { changing },
+          { changing },
+          { value },
+        ].map((fields) => {
+          changing.a.push(1);
+          writer.object(fields);
+          writer.text("\n");
+          return `${stringifyJson(fields)}\n`;
+        });
+        expect(writer.bytes().toString()).toBe(expected.join(""));
+        writer.clear();
+      },
+    ),
     { seed: 6, numRuns: 2000 },
   );
+});
+
+test("a parser that has learnt a shape gives what the plain one does, for any text near that shape", async () => {
+  const names = fc.uniqueArray(fc.oneof(keys, fc.constantFrom("a.b", "(", "\\d", "7", '"}); x = ({"')), {
+    maxLength: 4,
+  });
+  const literal = fc.oneof(
+    fc.constantFrom("2.0", "-0", "007", "1e3", "-5", "9007199254740993", "null", '""', '"\t"', "{}", " 1"),
+    fc.string({ unit: "binary" }).map((text) => JSON.stringify(text)),
+  );
+  const outcome = (parse, text) => {
+    try {
+      return stringifyJson(parse(text));
+    } catch (error) {
+      return error.name;
+    }
+  };
+  await fc.assert(
+    fc.property(
+      names,
+      fc.array(literal, { minLength: 4, maxLength: 4 }),
+      fc.constantFrom("", "", "\n", "x"),
+      (list, literals, tail) => {
+        const textOf = (valueAt) => `{${list.map((name, index) => `${JSON.stringify(name)}:${valueAt(index)}`)}}`;
+        const parse = repeatedJsonParser();
+        for (let line = 0; line < 100; line++) parse(textOf(() => line));
+        for (const text of [textOf(() => '"t"'), textOf((index) => literals[index]) + tail])
+          expect(outcome(parse, text)).toBe(outcome(parseJson, text));
+      },
+    ),
+    { seed: 8, numRuns: 1000 },
+  );
+});
+
+test("a steady shape no longer goes through JSON.parse", () => {
+  const [parse, spy] = [repeatedJsonParser(), vi.spyOn(JSON, "parse")];
+  for (let line = 0; line < 300; line++) parse(`{"n":${line},"text":"a"}`);
+  expect(spy).toHaveBeenCalledTimes(100);
+  spy.mockRestore();
 });
 
 test("deep JSON is refused, not a crash", () => {

@@ -1,8 +1,8 @@
 /** The fields of a flow tuple. Each reader throws BadTuple with the field's name and what it holds. */
-import { isIP } from "node:net";
 import { integer } from "../../event/numbers.ts";
 import { Timestamp } from "../../event/timestamp.ts";
 import type { Fields } from "../../event/value.ts";
+import { parseAddress } from "../../network/address.ts";
 import { BadTuple } from "./record.ts";
 
 function bad(name: string, text: string | undefined, expected: string): BadTuple {
@@ -38,7 +38,7 @@ function readCounter(name: string, text: string): number | bigint {
 
 /** `source` or `destination`. A port or counter that the tuple leaves empty is absent. */
 export function readEndpoint(side: string, ip = "", port = "", packets = "", bytes = ""): Fields {
-  if (isIP(ip) === 0) throw bad(`${side} address`, ip, "an IP address");
+  if (parseAddress(ip) === undefined) throw bad(`${side} address`, ip, "an IP address");
   const endpoint: Fields = { ip };
   if (port !== "") {
     const number = digits(port);

@@ -6,9 +6,10 @@ import type { Batch, RawRecord } from "../../pipeline/batch.ts";
 import type { Place } from "./cursor.ts";
 import type { Format } from "./formats.ts";
 
-const EVENTS_PER_BATCH = 1500;
+/** Larger batches outlive the young generation and the processor's cache; smaller ones make more requests. */
+const EVENTS_PER_BATCH = 500;
 /** About that many flow tuples. */
-const FIRST_BATCH_CHARACTERS = 2 ** 17;
+const FIRST_BATCH_CHARACTERS = 2 ** 15;
 const MOST_BATCH_CHARACTERS = 2 ** 21;
 
 /** A record's identity. Every document id starts with it, so this recipe must never change. */

@@ -38,6 +38,9 @@ function bodyOf(operations: readonly Operation[], written: Buffer): Buffer {
   return Buffer.concat(operations.map(({ start, end }) => written.subarray(start, end)));
 }
 
+/** The usual reply, which is quicker to recognise than to parse. */
+const allCreated = (count: number): string => `{"items":[${'{"index":{"status":201}},'.repeat(count).slice(0, -1)}]}`;
+
 /** One request. Gives the operations that were not accepted. */
 async function post(
   { connection, settings, writer }: BulkTarget,
@@ -49,6 +52,7 @@ async function post(
     query: QUERY,
     body: bodyOf(operations, writer.bytes()),
   });
+  if (text === allCreated(operations.length)) return [];
   const { items } = JSON.parse(text) as { items?: Record<string, ItemResult | undefined>[] };
   const setbacks: Setback[] = [];
   for (let index = 0; index < operations.length; index++) {

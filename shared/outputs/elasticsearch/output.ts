@@ -47,7 +47,7 @@ export function createOutput(settings: OutputSettings, context: OutputContext): 
           if (writer.length < REQUEST_SIZE && operations.length !== settings.flush_size) continue;
           await bulk.send(operations);
           operations = [];
-          writer.length = 0;
+          writer.clear();
         }
         if (operations.length > 0) await bulk.send(operations);
         bulk.finish();
