@@ -83,14 +83,14 @@ export class Invocation {
   }
 
   /** The pipeline that -f or -e gives. */
-  chosenPipeline(options?: { quiet?: boolean }): Promise<Pipeline> {
+  chosenFiles(): PipelineFiles {
     const { "path.config": path, "config.string": text, "pipeline.id": id } = this.flags;
     if ((path === undefined) === (text === undefined)) throw usageError("name one pipeline, with -f PATH or -e TEXT");
     const files = path === undefined ? inlinePipeline(text ?? "") : readPipeline(path);
-    return this.compileChosen({ ...files, name: id ?? files.name }, options);
+    return { ...files, name: id ?? files.name };
   }
 
-  /** Compiles the chosen pipeline from files that are already read, so that every thread runs the same text. */
+  /** Compiles it. Threads are given the files as they were read, so that all run the same text. */
   compileChosen(files: PipelineFiles, options?: { quiet?: boolean }): Promise<Pipeline> {
     return this.compile(files, this.flags["config.string"] === undefined ? undefined : withStandardStreams, options);
   }

@@ -1,4 +1,6 @@
-import type { Pipeline } from "../shared/pipeline/pipeline.ts";
+import type { PipelineFiles } from "../shared/config/find-pipelines.ts";
+import { parsePipeline } from "../shared/config/parse.ts";
+import { limitYoungGeneration, tuneHeap } from "../shared/support/heap.ts";
 import type { FeedOptions } from "../shared/workflow/run-feeds.ts";
 import { runPipeline } from "../shared/workflow/run-pipeline.ts";
 import { usageError, wholeNumber } from "./arguments.ts";
@@ -6,38 +8,42 @@ import type { Invocation } from "./invocation.ts";
 
 /** One slice waits for the network while another is filtered. */
 const SLICES_PER_WORKER = 2;
+const STREAM_INPUTS = ["stdin", "generator"];
 
-/** Puts slices on threads, and shows their progress in a terminal. */
-function sliceWrapper(
-  invocation: Invocation,
-  pipeline: Pipeline,
-  workers: number,
-  ended: AbortSignal,
-): FeedOptions["wrap"] {
-  return async (activities, app) => {
-    // The threads must be given this thread's embedded state, not start their own.
-    await invocation.account();
-    const spread =
-      workers === 1
-        ? activities
-        : (await import("./slice-threads.ts")).onThreads(activities, workers, invocation, pipeline.files);
-    return process.stderr.isTTY ? (await import("./progress.ts")).showProgress(app, spread, ended) : spread;
-  };
+/** Told from the text, so that threads can load their packages while this one does. */
+function mayHaveSlices({ sources }: PipelineFiles): boolean {
+  return parsePipeline(sources).input.some((node) => node.kind === "plugin" && !STREAM_INPUTS.includes(node.name));
 }
 
 export async function run(invocation: Invocation): Promise<number> {
   const { flags, host, account } = invocation;
   const workers = wholeNumber("-w", flags["pipeline.workers"] ?? "1", 1, 64);
-  const pipeline = await invocation.chosenPipeline();
+  const files = invocation.chosenFiles();
   if (flags["config.test_and_exit"]) {
+    await invocation.compileChosen(files);
     process.stderr.write("Configuration OK\n");
     return 0;
   }
+  tuneHeap();
+  const spread =
+    workers > 1 && mayHaveSlices(files)
+      ? (await import("./slice-threads.ts")).startThreads(workers, invocation, files)
+      : undefined;
+  if (!spread) limitYoungGeneration();
+  const pipeline = await invocation.compileChosen(files);
   if (pipeline.inputs.length === 0) throw usageError(`the pipeline ${pipeline.name} has no input`);
   // A table that cannot be loaded stops the command now, before any input is taken.
   for (const { instance } of pipeline.filters.actions) await pipeline.started(instance);
+
   const ended = new AbortController();
-  const wrap = sliceWrapper(invocation, pipeline, workers, ended.signal);
+  const wrap: FeedOptions["wrap"] = async (own, app) => {
+    // The threads must be given this thread's embedded state, not start their own.
+    await account();
+    const activities = spread?.(own) ?? own;
+    return process.stderr.isTTY
+      ? (await import("./progress.ts")).showProgress(app, activities, ended.signal)
+      : activities;
+  };
   const options = { once: flags.once ?? false, parallelSlices: workers * SLICES_PER_WORKER, account, wrap };
   return (await runPipeline(pipeline, host, options).finally(() => ended.abort())) ? 0 : 2;
 }

@@ -6,10 +6,10 @@ import { App } from "../shared/workflow/app.ts";
 import { Invocation } from "./invocation.ts";
 import type { FromThread, ThreadSetup, ToThread } from "./slice-threads.ts";
 
-const { flags, files, embeddedConnection } = workerData as ThreadSetup;
+const { flags, files } = workerData as ThreadSetup;
 const send = (message: FromThread): void => parentPort?.postMessage(message);
 const stop = new AbortController();
-const env = embeddedConnection ? { ...process.env, AzureWebJobsStorage: embeddedConnection } : { ...process.env };
+const env = { ...process.env };
 const invocation = await Invocation.open(flags, stop.signal, { env, sink: (...log) => send({ log }) });
 const pipeline = await invocation.compileChosen(files, { quiet: true });
 const activities = createActivities(new App([pipeline], invocation.host, invocation.account));
@@ -17,7 +17,8 @@ const activities = createActivities(new App([pipeline], invocation.host, invocat
 parentPort?.on("message", (message: ToThread) => {
   if (message === "stop") return stop.abort();
   if (message === "close") return void invocation.close().finally(() => process.stdout.write("", () => process.exit()));
-  const { id, name, input } = message;
+  const { id, name, input, embeddedConnection } = message;
+  env.AzureWebJobsStorage ||= embeddedConnection;
   activities[name](input as never).then(
     (result) => send({ id, result }),
     (error: unknown) => send({ id, kind: kindOf(error), message: messageOf(error) }),

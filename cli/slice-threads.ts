@@ -10,11 +10,11 @@ import type { Invocation } from "./invocation.ts";
 export interface ThreadSetup {
   readonly flags: Flags;
   readonly files: PipelineFiles;
-  /** The connection string of the main thread's embedded Azurite, if it has one. */
-  readonly embeddedConnection: string | undefined;
 }
 
-export type ToThread = { id: number; name: SliceActivityName; input: unknown } | "stop" | "close";
+/** `embeddedConnection` is that of the main thread's embedded Azurite, if it has one. */
+export type ToThread =
+  { id: number; name: SliceActivityName; input: unknown; embeddedConnection: string | undefined } | "stop" | "close";
 export type FromThread =
   { id: number; result: unknown } | { id: number; kind: ErrorKind; message: string } | { log: Parameters<LogSink> };
 
@@ -23,7 +23,7 @@ interface Lane {
   run(name: SliceActivityName, input: unknown): Promise<unknown>;
 }
 
-/** A thread that compiles the pipeline for itself. It starts at its first slice, and again after a crash. */
+/** A thread that compiles the pipeline for itself. After a crash, it starts again at its next slice. */
 function threadLane(invocation: Invocation, files: PipelineFiles): Lane {
   const { flags, host } = invocation;
   const waiting = new Map<number, PromiseWithResolvers<unknown>>();
@@ -31,7 +31,7 @@ function threadLane(invocation: Invocation, files: PipelineFiles): Lane {
   const send = (message: ToThread): void => worker?.postMessage(message);
 
   function start(): Worker {
-    const workerData: ThreadSetup = { flags, files, embeddedConnection: invocation.embeddedConnection };
+    const workerData: ThreadSetup = { flags, files };
     let cause = "it exited";
     return new Worker(new URL(`../cli/slice-thread${extname(import.meta.filename)}`, import.meta.url), { workerData })
       .on("message", (message: FromThread) => {
@@ -41,15 +41,16 @@ function threadLane(invocation: Invocation, files: PipelineFiles): Lane {
       })
       .on("error", (error) => {
         cause = messageOf(error);
-        host.log.error("a worker thread failed", { error: cause });
       })
       .on("exit", () => {
         worker = undefined;
+        if (waiting.size > 0) host.log.error("a worker thread failed", { error: cause });
         for (const { reject } of waiting.values())
           reject(new LogflumeError("internal", `a worker thread failed: ${cause}`));
       });
   }
 
+  worker = start();
   host.signal.addEventListener("abort", () => send("stop"));
   invocation.onClose(async () => {
     send("close");
@@ -61,30 +62,32 @@ function threadLane(invocation: Invocation, files: PipelineFiles): Lane {
       worker ??= start();
       const [id, reply] = [nextId++, Promise.withResolvers<unknown>()];
       waiting.set(id, reply);
-      send({ id, name, input });
+      send({ id, name, input, embeddedConnection: invocation.embeddedConnection });
       return reply.promise.finally(() => waiting.delete(id));
     },
   };
 }
 
 /**
- * Spreads slices over this thread and `count - 1` more. A pool library would leave this thread idle,
- * and so cost one more copy of every lookup table.
+ * Starts `count - 1` threads, and returns the function that spreads slice activities over them and this thread.
+ * A pool library would leave this thread idle, and so cost one more copy of every lookup table.
  */
-export function onThreads(
-  activities: Activities,
+export function startThreads(
   count: number,
   invocation: Invocation,
   files: PipelineFiles,
-): Activities {
-  const here: Lane = { busy: 0, run: (name, input) => activities[name](input as never) };
-  const lanes = [here, ...Array.from({ length: count - 1 }, () => threadLane(invocation, files))];
-  const spread =
-    (name: SliceActivityName) =>
-    (input: unknown): Promise<unknown> => {
-      const lane = lanes.reduce((least, other) => (other.busy < least.busy ? other : least));
-      lane.busy++;
-      return lane.run(name, input).finally(() => lane.busy--);
-    };
-  return { ...activities, ...Object.fromEntries(SLICE_ACTIVITIES.map((name) => [name, spread(name)])) };
+): (own: Activities) => Activities {
+  const threads = Array.from({ length: count - 1 }, () => threadLane(invocation, files));
+  return (own) => {
+    const lanes: Lane[] = [{ busy: 0, run: (name, input) => own[name](input as never) }, ...threads];
+    const spread =
+      (name: SliceActivityName) =>
+      (input: unknown): Promise<unknown> => {
+        // On a tie a thread takes it, since this one also plans and commits.
+        const lane = lanes.reduce((least, other) => (other.busy <= least.busy ? other : least));
+        lane.busy++;
+        return lane.run(name, input).finally(() => lane.busy--);
+      };
+    return { ...own, ...Object.fromEntries(SLICE_ACTIVITIES.map((name) => [name, spread(name)])) };
+  };
 }

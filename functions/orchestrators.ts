@@ -3,11 +3,14 @@ import { ORCHESTRATORS, type Orchestrator, type Steps } from "../shared/workflow
 import { ACTIVITY_ATTEMPTS } from "../shared/workflow/stepper.ts";
 
 const FIRST_RETRY_MS = 5000;
+/** Few, so that live blobs never queue behind much backlog. Running orchestrations replay by it, so it must not change. */
+const BACKLOG_LANES = 4;
 
 function durableSteps({ df: durable }: df.OrchestrationContext): Steps<df.Task> {
   const retry = new df.RetryOptions(FIRST_RETRY_MS, ACTIVITY_ATTEMPTS);
   retry.backoffCoefficient = 3;
   return {
+    backlogLanes: BACKLOG_LANES,
     call: (name, input) => durable.callActivityWithRetry(name, retry, input),
     child: (name, input) => durable.callSubOrchestrator(name, input),
     all: (tasks) => durable.Task.all(tasks),

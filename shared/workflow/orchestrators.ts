@@ -16,6 +16,8 @@ import type {
 
 /** What an orchestrator can ask for. It yields a task to get its result, or its error thrown. */
 export interface Steps<Task> {
+  /** How many old blobs are worked on at once. */
+  readonly backlogLanes: number;
   /** An activity, retried a few times. */
   call<Name extends ActivityName>(name: Name, input: ActivityInput<Name>): Task;
   child(name: "ingestBlob", input: Orchestrations["ingestBlob"]): Task;
@@ -29,8 +31,6 @@ export type Orchestrator<Input> = <Task>(steps: Steps<Task>, input: Input) => Ge
 
 /** Keeps history, and so each replay, short. */
 const ROUNDS_PER_HISTORY = 10;
-/** Few, so that live blobs never queue behind much backlog. */
-const BACKLOG_LANES = 4;
 
 type Settled<T> = { value: T } | { error: string };
 
@@ -102,12 +102,12 @@ const ingest: Orchestrator<Orchestrations["ingestBlob"]> = function* (steps, { j
 
 const BACKLOG_UNITS_PER_HISTORY = 100;
 
-/** Works through old blobs a few at a time. One that fails has been reported, and comes again in the next pass. */
+/** Works through old blobs some at a time. One that fails has been reported, and comes again in the next pass. */
 const drainBacklog: Orchestrator<Orchestrations["drainBacklog"]> = function* (steps, { input, units }) {
-  for (let from = 0; from < units.length; from += BACKLOG_LANES) {
+  for (let from = 0; from < units.length; from += steps.backlogLanes) {
     if (from >= BACKLOG_UNITS_PER_HISTORY) return steps.continueAsNew({ input, units: units.slice(from) });
     const lanes = units
-      .slice(from, from + BACKLOG_LANES)
+      .slice(from, from + steps.backlogLanes)
       .map((unit) => steps.child("ingestBlob", { job: { ...input, unit } }));
     yield* settleAll(steps, lanes);
   }

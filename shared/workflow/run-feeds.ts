@@ -50,6 +50,8 @@ class FeedRunner {
     this.#once = once;
     this.stepper = new Stepper(limited(activities, parallelSlices, signal), {
       signal,
+      // Slices queue for their turn, and only a run that goes on has live blobs to keep waiting.
+      backlogLanes: parallelSlices * (once ? 8 : 2),
       onEnd: ({ job }, error) => this.#note(job, error === undefined),
     });
   }

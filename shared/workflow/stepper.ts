@@ -30,6 +30,7 @@ const throughJson = <T>(value: T): T => JSON.parse(JSON.stringify(value));
 
 export interface StepperOptions {
   readonly signal: AbortSignal;
+  readonly backlogLanes: number;
   /** Called when a unit's orchestration ends, with what it threw if it failed. */
   onEnd(input: Orchestrations["ingestBlob"], error?: unknown): void;
 }
@@ -93,6 +94,7 @@ export class Stepper implements Starter {
     const ended = (error?: unknown): void => void ("job" in first && this.#options.onEnd(first, error));
     const inputs = [first];
     const steps: Steps<Task> = {
+      backlogLanes: this.#options.backlogLanes,
       call: (activity, input) => task(() => this.#call(activity, input)),
       child: (child, input) => task(() => this.#child(child, input)),
       all: (tasks) => task(() => Promise.all(tasks.map((start) => start()))),
