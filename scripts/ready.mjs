@@ -9,5 +9,5 @@ const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?
 const installed = changedAt("node_modules/.package-lock.json") >= changedAt("package-lock.json");
 if (!installed) console.error("Installing packages; this takes a minute, once.");
 // `npm ci` builds too. Its output goes to standard error, which keeps standard output for events.
-const command = installed ? "npm run --silent build" : "npm ci --include=dev --include=optional --loglevel=error";
+const command = installed ? "npm run --silent build" : "npm ci --include=dev --loglevel=error";
 process.exit(spawnSync(command, { shell: true, stdio: ["ignore", 2, 2] }).status ?? 1);

@@ -1,5 +1,15 @@
 import { spawnSync } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, readdirSync, realpathSync, rmSync, statSync } from "node:fs";
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import { LogflumeError } from "../../shared/support/errors.ts";
 import { formatBytes, formatCount } from "../../shared/support/units.ts";
@@ -26,6 +36,17 @@ function filesIn(folder: string): string[] {
   return readdirSync(folder, { recursive: true, withFileTypes: true })
     .filter((entry) => entry.isFile())
     .map((entry) => join(entry.parentPath, entry.name));
+}
+
+/** The command line needs Azurite, and the app does not. It cannot be optional: npm on an older Node would leave it out. */
+function demoteAzurite(folder: string): void {
+  const path = join(folder, "package.json");
+  const manifest = JSON.parse(readFileSync(path, "utf8"));
+  const { azurite, ...dependencies } = manifest.dependencies;
+  writeFileSync(
+    path,
+    JSON.stringify({ ...manifest, dependencies, devDependencies: { ...manifest.devDependencies, azurite } }, null, 2),
+  );
 }
 
 /** Gives the names of the functions. The app may read nothing outside the package, as in Azure. */
@@ -57,6 +78,7 @@ export async function stagePackage(
   if (!runner.dryRun) {
     mkdirSync(folder, { recursive: true });
     for (const path of copied) cpSync(path, join(folder, path), { recursive: true, dereference: true });
+    demoteAzurite(folder);
   }
   await runner.run("npm", ["run", "--silent", "build", "--", join(folder, "dist")]);
   await runner.run("npm", PRODUCTION_INSTALL, { cwd: folder });

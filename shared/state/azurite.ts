@@ -17,17 +17,6 @@ const KEY = "Eby8vdM02xNOcqFlqUwJPLlmEtlCDXJ1OUzFT50uSRZ6IFsuFq2UVErCz4I6tq/K1SZ
 /** Makes Azurite save and end when its parent does, however that ends, and not at a Ctrl-C while the parent still commits. */
 const FOLLOW_PARENT = `data:text/javascript,process.once("disconnect", () => { process.emit("SIGTERM") || process.exit(); setTimeout(process.exit, 10000).unref(); });`;
 
-function azuriteScript(): string {
-  try {
-    return createRequire(import.meta.url).resolve("azurite/dist/src/azurite.js");
-  } catch {
-    throw new LogflumeError(
-      "config",
-      "AzureWebJobsStorage is not set, and the optional azurite package is not installed. Set one, or install the other.",
-    );
-  }
-}
-
 /** Starts Azurite on free loopback ports, with its data in `folder`, or in memory without one. */
 export async function startAzurite(folder?: string): Promise<Azurite> {
   const ports = ["blob", "queue", "table"].flatMap((service) => [
@@ -44,7 +33,8 @@ export async function startAzurite(folder?: string): Promise<Azurite> {
     ...(folder ? ["--location", folder] : ["--inMemoryPersistence"]),
   ];
   const { AZURITE_ACCOUNTS: _accounts, AZURITE_DB: _database, ...env } = process.env;
-  const child = fork(azuriteScript(), [...ports, ...flags], {
+  const script = createRequire(import.meta.url).resolve("azurite/dist/src/azurite.js");
+  const child = fork(script, [...ports, ...flags], {
     execArgv: ["--import", FOLLOW_PARENT],
     silent: true,
     detached: true,
