@@ -140,7 +140,7 @@ describe("a large flow log", () => {
     expect(Math.max(...rounds)).toBeLessThanOrEqual(16);
   });
 
-  test("comes in batches of one or two thousand events, and is downloaded about once", async () => {
+  test("comes in batches of some hundred events, and is downloaded about once", async () => {
     const [via, sizes] = [await watchedStorage(), []];
     const beforeWrite = (events) => void sizes.push(events.length);
     const options = { via, beforeWrite, sizes: { ...SMALL_SLICES, sliceBytes: 2 ** 19 } };
@@ -148,8 +148,8 @@ describe("a large flow log", () => {
     const flow = flowBlob(container);
     for (let minute = 0; minute < 20; minute++) await flow.grow(400, 4);
     expect(await poll()).toHaveLength(flow.written);
-    expect(Math.max(...sizes)).toBeLessThanOrEqual(2400);
-    expect(flow.written / sizes.length).toBeGreaterThan(1000);
+    expect(Math.max(...sizes)).toBeLessThanOrEqual(1000);
+    expect(flow.written / sizes.length).toBeGreaterThan(400);
     expect(totalBytes(via.take("download"))).toBeLessThan(flow.blob.size * 1.1);
   });
 });
