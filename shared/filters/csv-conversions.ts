@@ -1,7 +1,7 @@
 import { float, integer } from "../event/numbers.ts";
+import { strip } from "../event/ruby-string.ts";
 import { Timestamp } from "../event/timestamp.ts";
 import type { Value } from "../event/value.ts";
-import { strip } from "./mutate/ruby-string.ts";
 
 /** Gives undefined for text that is not of the type, which then stays as it is. */
 export type CellConversion = (text: string) => Value | undefined;

@@ -1,9 +1,9 @@
 import { setting, types } from "../config/setting.ts";
 import type { Event } from "../event/event.ts";
+import { leadingFloat } from "../event/ruby-string.ts";
 import { compileTemplate } from "../event/template.ts";
 import { defineFilter } from "../pipeline/plugin.ts";
 import { pause } from "../support/backoff.ts";
-import { leadingFloat } from "./mutate/ruby-string.ts";
 
 /** A longer wait overflows a timer. */
 const LONGEST_WAIT_MS = 2 ** 31 - 1;

@@ -1,10 +1,10 @@
 import { setting, types } from "../config/setting.ts";
 import type { Event } from "../event/event.ts";
 import type { FieldRef } from "../event/field.ts";
+import { splitKeepingEnd } from "../event/ruby-string.ts";
 import { cloneValue, describeType, isMap, type Value, valuesEqual } from "../event/value.ts";
 import { defineFilter } from "../pipeline/plugin.ts";
 import { LogflumeError } from "../support/errors.ts";
-import { splitKeepingEnd } from "./mutate/ruby-string.ts";
 import { tagFailures } from "./tag-failures.ts";
 
 /** A list that stays in each of its pieces needs memory by the square of its length. */

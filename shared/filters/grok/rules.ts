@@ -2,12 +2,12 @@ import type { Event } from "../../event/event.ts";
 import { compileField, type FieldRef } from "../../event/field.ts";
 import { parseFieldPath } from "../../event/field-path.ts";
 import { float } from "../../event/numbers.ts";
+import { leadingFloat, leadingInteger } from "../../event/ruby-string.ts";
 import type { Value } from "../../event/value.ts";
 import { type PatternLibrary, UnknownPatternError } from "../../grok/expand.ts";
 import { type Capture, compileGrok, type GrokMatch } from "../../grok/grok.ts";
 import { builtInPatterns } from "../../grok/library.ts";
 import { messageOf } from "../../support/errors.ts";
-import { leadingFloat, leadingInteger } from "../mutate/ruby-string.ts";
 import { findPatternFiles, readPatternFile } from "./pattern-files.ts";
 import type { GrokContext, GrokSettings } from "./settings.ts";
 

@@ -1,10 +1,10 @@
 import type { Event } from "../../event/event.ts";
 import { MAX_NESTING } from "../../event/json.ts";
+import { capitalize, lowercase } from "../../event/ruby-string.ts";
 import type { Template } from "../../event/template.ts";
 import { getOwn, isMap, type Value } from "../../event/value.ts";
 import { LogflumeError } from "../../support/errors.ts";
 import { rubyRegex } from "../../support/ruby-regex.ts";
-import { capitalize, lowercase } from "../mutate/ruby-string.ts";
 import { compileScanner } from "./scanner.ts";
 import type { KvSettings } from "./settings.ts";
 

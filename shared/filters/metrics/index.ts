@@ -1,10 +1,10 @@
 import { hostname } from "node:os";
 import { setting, types } from "../../config/setting.ts";
+import { leadingFloat } from "../../event/ruby-string.ts";
 import { compileTemplate } from "../../event/template.ts";
 import type { Fields } from "../../event/value.ts";
 import type { AggregatingFilter } from "../../pipeline/filter.ts";
 import { defineFilter } from "../../pipeline/plugin.ts";
-import { leadingFloat } from "../mutate/ruby-string.ts";
 import { report } from "./report.ts";
 import { addValue, LARGEST } from "./sketch.ts";
 import {

@@ -1,9 +1,9 @@
 import { float, integer, isNumeric, toDouble } from "../../event/numbers.ts";
+import { leadingFloat, leadingInteger, strip } from "../../event/ruby-string.ts";
 import { rubyText } from "../../event/text.ts";
 import { Timestamp } from "../../event/timestamp.ts";
 import { describeType, type Value } from "../../event/value.ts";
 import { LogflumeError } from "../../support/errors.ts";
-import { leadingFloat, leadingInteger, strip } from "./ruby-string.ts";
 
 export type Conversion = (value: Value) => Value;
 

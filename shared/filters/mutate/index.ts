@@ -1,3 +1,4 @@
+import { capitalize, lowercase } from "../../event/ruby-string.ts";
 import type { FilterContext } from "../../pipeline/filter.ts";
 import { defineFilter } from "../../pipeline/plugin.ts";
 import { compileEach } from "../compile-each.ts";
@@ -5,7 +6,6 @@ import { tagFailures } from "../tag-failures.ts";
 import { CONVERSIONS } from "./conversions.ts";
 import type { Operation } from "./operations.ts";
 import * as operations from "./operations.ts";
-import { capitalize, lowercase } from "./ruby-string.ts";
 import { type MutateSetting, type MutateSettings, settings } from "./settings.ts";
 
 function gsubTriples(items: readonly string[], context: FilterContext<MutateSetting>): [string, string, string][] {

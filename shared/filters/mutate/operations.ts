@@ -1,5 +1,6 @@
 import type { Event } from "../../event/event.ts";
 import { compileField, type FieldRef } from "../../event/field.ts";
+import * as rubyString from "../../event/ruby-string.ts";
 import { compileFieldTemplate, type Template } from "../../event/template.ts";
 import { rubyText } from "../../event/text.ts";
 import { cloneValue, describeType, isMap, type Value } from "../../event/value.ts";
@@ -8,7 +9,6 @@ import { rubyRegex } from "../../support/ruby-regex.ts";
 import { compileRendered } from "../compile-rendered.ts";
 import type { Conversion } from "./conversions.ts";
 import { compileGsub } from "./ruby-gsub.ts";
-import * as rubyString from "./ruby-string.ts";
 
 export type Operation = (event: Event) => void;
 

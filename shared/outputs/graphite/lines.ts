@@ -1,10 +1,10 @@
 import type { Event } from "../../event/event.ts";
 import { dynamicField } from "../../event/field.ts";
 import { isNumeric, rubyFloatText, toDouble } from "../../event/numbers.ts";
+import { leadingFloat } from "../../event/ruby-string.ts";
 import type { Template } from "../../event/template.ts";
 import { rubyText } from "../../event/text.ts";
 import { isMap, type Value } from "../../event/value.ts";
-import { leadingFloat } from "../../filters/mutate/ruby-string.ts";
 import { memoize } from "../../support/lazy.ts";
 
 export interface LineOptions {

@@ -1,4 +1,4 @@
-import { integer } from "../../event/numbers.ts";
+import { integer } from "./numbers.ts";
 
 /** What Ruby's `strip` removes: ASCII white space and NUL. */
 const isBlank = (code: number): boolean => code === 32 || (code >= 9 && code <= 13) || code === 0;
