@@ -1,5 +1,5 @@
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { startAzurite } from "../shared/state/azurite.ts";
 import { pause } from "../shared/support/backoff.ts";
 import { codeOf, LogflumeError } from "../shared/support/errors.ts";
@@ -27,13 +27,14 @@ function readLock(path: string): Lock | undefined {
 
 function tryLock(path: string): boolean {
   try {
+    mkdirSync(dirname(path), { recursive: true });
     writeFileSync(path, JSON.stringify({ owner: process.pid }), { flag: "wx" });
     return true;
   } catch (error) {
-    if (codeOf(error) === "EEXIST") return false;
+    if (codeOf(error) === "EEXIST" && (error as NodeJS.ErrnoException).syscall === "open") return false;
     throw new LogflumeError(
       "config",
-      `cannot keep state in ${path} (${codeOf(error)}). Choose a folder with --path.data.`,
+      `cannot keep state in ${dirname(path)} (${codeOf(error)}). Choose a folder with --path.data.`,
     );
   }
 }
@@ -42,7 +43,6 @@ function tryLock(path: string): boolean {
 export async function openEmbeddedState(
   folder: string,
 ): Promise<{ connectionString: string; release(): Promise<void> }> {
-  mkdirSync(folder, { recursive: true });
   const lockPath = join(folder, "azurite.lock");
   for (const deadline = Date.now() + WAIT_MS; !tryLock(lockPath); await pause(100)) {
     const lock = readLock(lockPath);

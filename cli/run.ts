@@ -35,10 +35,11 @@ export async function run(invocation: Invocation): Promise<number> {
   // A table that cannot be loaded stops the command now, before any input is taken.
   for (const { instance } of pipeline.filters.actions) await pipeline.started(instance);
 
+  // So does a state account that is wrongly named. Threads are given this thread's embedded one.
+  if (pipeline.inputs.some(({ instance }) => instance.kind === "sliced")) await account();
+
   const ended = new AbortController();
   const wrap: FeedOptions["wrap"] = async (own, app) => {
-    // The threads must be given this thread's embedded state, not start their own.
-    await account();
     const activities = spread?.(own) ?? own;
     return process.stderr.isTTY
       ? (await import("./progress.ts")).showProgress(app, activities, ended.signal)

@@ -11,11 +11,14 @@ export interface Problem {
 /** A setting or header whose name suggests a credential, then its value, which may lack its closing quote. */
 const SECRET_SETTING =
   /((?:pass(?:word|phrase)?|secret|token|key|cloud_auth|authorization|connection_string)\w*["']?\s*(?:=>|=|:|,)?\s*)("(?:\\"|[^"])*"?|'(?:\\'|[^'])*'?|(?<=[=>:]\s*)[^\s{}[\]>]+)/gi;
+const ONLY_A_VARIABLE = /^["']?\$\{[\w.]+:?\}["']?$/;
 const EXCERPT_WIDTH = 160;
+const MOST_PROBLEMS = 100;
 
 /** Stars out credentials without moving any column. */
 function maskSecrets(line: string): string {
-  const mask = (_all: string, before: string, secret: string): string => before + "*".repeat(secret.length);
+  const mask = (_all: string, before: string, secret: string): string =>
+    before + (ONLY_A_VARIABLE.test(secret) ? secret : "*".repeat(secret.length));
   return [SECRET_SETTING, ...CREDENTIAL_PATTERNS].reduce((text, pattern) => text.replace(pattern, mask), line);
 }
 
@@ -61,22 +64,34 @@ export class ConfigError extends LogflumeError {
 /** Collects problems, so that one run reports them all. */
 export class Problems {
   readonly all: Problem[] = [];
+  errorCount = 0;
+
+  /** Past this many, more would be noise, and finding each one's line takes time. */
+  get isFull(): boolean {
+    return this.errorCount >= MOST_PROBLEMS;
+  }
+
+  #add(problem: Problem): void {
+    if (problem.severity === "warning") {
+      if (this.all.length < MOST_PROBLEMS) this.all.push(problem);
+      return;
+    }
+    if (!this.isFull) this.all.push(problem);
+    if (++this.errorCount === MOST_PROBLEMS)
+      this.all.push({ ...problem, severity: "warning", message: `checking stops at ${MOST_PROBLEMS} errors` });
+  }
 
   error(place: Place, message: string): void {
-    this.all.push({ severity: "error", place, message });
+    this.#add({ severity: "error", place, message });
   }
 
   warn(place: Place, message: string): void {
-    this.all.push({ severity: "warning", place, message });
-  }
-
-  get errorCount(): number {
-    return this.all.filter((problem) => problem.severity === "error").length;
+    this.#add({ severity: "warning", place, message });
   }
 
   /** Records a thrown error: at its own place if it has one, else at `place`. */
   absorb(error: unknown, place: Place, prefix = ""): void {
-    if (error instanceof ConfigError) this.all.push(...error.problems);
+    if (error instanceof ConfigError) for (const problem of error.problems) this.#add(problem);
     else this.error(place, prefix + (error instanceof Error ? error.message : String(error)));
   }
 

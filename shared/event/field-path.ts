@@ -1,4 +1,5 @@
 import { LogflumeError } from "../support/errors.ts";
+import { MAX_NESTING } from "./json.ts";
 import { describeType, getOwn, isMap, setOwn, type Value } from "./value.ts";
 
 type Root = Record<string, Value | undefined>;
@@ -53,6 +54,8 @@ function setChild(parent: Value, key: string, value: Value, reference: string): 
 
 /** Sets a value, creating the objects on the way. Throws if the path runs through text or a number. */
 export function setPath(root: Root, path: readonly string[], value: Value, reference: string): void {
+  if (path.length > MAX_NESTING)
+    throw new LogflumeError("too_large", `a field name is nested more than ${MAX_NESTING} levels deep`);
   let parent = root as Value;
   for (const key of path.slice(0, -1)) {
     let child = childOf(parent, key);

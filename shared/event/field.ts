@@ -2,6 +2,7 @@ import { LogflumeError } from "../support/errors.ts";
 import { memoize } from "../support/lazy.ts";
 import type { Event } from "./event.ts";
 import { getPath, parseFieldPath, removePath, setPath } from "./field-path.ts";
+import { MAX_NESTING } from "./json.ts";
 import { Timestamp } from "./timestamp.ts";
 import { describeType, isMap, type Value } from "./value.ts";
 
@@ -120,5 +121,7 @@ export function compileField(name: string): FieldRef {
     throw new LogflumeError("config", `"${name}" is not a valid field reference. Write name or [outer][inner].`);
   const general = dynamicField(name);
   const [top = "", ...nested] = path;
-  return top === "@metadata" || top in Object.prototype || nested.some(needsCare) ? general : specialise(general);
+  return top === "@metadata" || top in Object.prototype || nested.some(needsCare) || path.length > MAX_NESTING
+    ? general
+    : specialise(general);
 }

@@ -21,6 +21,6 @@ export interface Compilation extends Host {
   readonly pipeline: string;
   readonly directory: string;
   readonly problems: Problems;
-  /** The ids in use, written or made up. */
-  readonly ids: Set<string>;
+  /** The written ids, and how many ids have been made up for each plugin. */
+  readonly ids: Map<string, number>;
 }

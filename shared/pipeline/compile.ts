@@ -78,7 +78,7 @@ export async function compilePipeline(
     pipeline: files.name,
     directory: files.directory,
     problems,
-    ids: new Set(),
+    ids: new Map(),
   };
   const inputs = await compileInputs(tree.input, compilation);
   const filters = await compileProgram(tree.filter, compilation, (node) => compileFilter(node, compilation));

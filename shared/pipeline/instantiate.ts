@@ -27,13 +27,12 @@ function claimId(
   if (written !== undefined) {
     const place = node.settings.find(({ name }) => name === "id")?.value.place ?? node.place;
     if (ids.has(written)) problems.error(place, `another plugin already has the id "${written}"`);
-    ids.add(written);
+    ids.set(written, 1);
     return written;
   }
-  let count = 1;
-  while (ids.has(`${kind}:${node.name}-${count}`)) count++;
-  ids.add(`${kind}:${node.name}-${count}`);
-  return `${node.name}-${count}`;
+  const key = `\0${kind} ${node.name}`;
+  ids.set(key, (ids.get(key) ?? 0) + 1);
+  return `${node.name}-${ids.get(key)}`;
 }
 
 const takesCodec = (plugin: Plugin): boolean => "defaultCodec" in plugin && plugin.defaultCodec !== undefined;
@@ -45,6 +44,7 @@ export async function prepare<Kind extends PluginKind>(
   compilation: Compilation,
 ): Promise<Prepared<Kind> | undefined> {
   const { problems, env, plugins } = compilation;
+  if (problems.isFull) return undefined;
   const plugin = await loadPlugin(kind, node.name, plugins);
   if (!plugin) {
     problems.error(

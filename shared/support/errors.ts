@@ -32,7 +32,9 @@ export class LogflumeError extends Error {
 export function messageOf(error: unknown): string {
   if (error instanceof AggregateError && !error.message) return error.errors.map(messageOf).join("; ");
   if (!(error instanceof Error)) return redact(String(error));
-  return redact(error.message || (codeOf(error) ?? error.name));
+  // The Azure SDK's messages do not say which service they are about.
+  const url = error.name === "RestError" && (error as { request?: { url?: string } }).request?.url;
+  return redact(`${url ? `${URL.parse(url)?.origin}: ` : ""}${error.message || (codeOf(error) ?? error.name)}`);
 }
 
 export function kindOf(error: unknown): ErrorKind {

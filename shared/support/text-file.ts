@@ -52,6 +52,13 @@ export function decodeTextFile(bytes: Buffer, name: string): string {
   if (text.includes("\ufffd") && !isUtf8(body)) {
     refuse(text.indexOf("\ufffd"), "the encoding is mixed or unknown. Save the file as UTF-8.");
   }
+  // Western text has no four accents or symbols in a row; Cyrillic, Greek or Korean read as Windows-1252 is little else.
+  const foreign = !found && !isUtf8(body) ? text.search(/([\u00a1-\u00ff])(?!\1)[\u00a1-\u00ff]{3}/) : -1;
+  if (foreign >= 0)
+    refuse(
+      foreign,
+      "this is neither UTF-8 nor Windows-1252, and its code page cannot be told. Save the file as UTF-8.",
+    );
   return text;
 }
 

@@ -52,6 +52,7 @@ describe("running", () => {
     [["-e", JSON_IO, "--log.level", "loud"], "--log.level must be one of"],
     [["-f", "absent.conf"], "cannot read absent.conf"],
     [["-e", "filter { mutat {} }"], '<main>:1:10: error: there is no filter named "mutat". Did you mean "mutate"?'],
+    [["-f", `${ROOT}pipelines/flow-logs.conf`, "--path.data", `${ROOT}package.json`], "cannot keep state in"],
     [["dead-letters", "purge"], "list|replay"],
   ])("%j exits 1", async (args, message) => {
     expect(await logflume(args)).toMatchObject({ code: 1, stdout: "", stderr: expect.stringContaining(message) });

@@ -22,10 +22,12 @@ test.each([
 test("what cannot be read is refused with its name and the cause", () => {
   const folder = scratch({
     "mixed.conf": Buffer.concat([Buffer.from("é\n"), Buffer.of(0xe9)]),
+    "cyrillic.conf": iconv.encode("\n# Москва", "windows-1251"),
     "binary.conf": Buffer.of(1, 2, 3, 0, 0, 5),
   });
   expect(() => readPipeline(join(folder, "mixed.conf"))).toThrow(/mixed\.conf:2: the encoding is mixed/);
   expect(() => readPipeline(join(folder, "binary.conf"))).toThrow(/binary\.conf:1: this is not a text file/);
+  expect(() => readPipeline(join(folder, "cyrillic.conf"))).toThrow(/cyrillic\.conf:2: .*code page/);
   expect(() => readPipeline(join(folder, "absent.conf"))).toThrow(/absent\.conf: there is no such file/);
   expect(() => readPipeline(scratch())).toThrow(/no pipeline files/);
 });

@@ -126,3 +126,12 @@ test("a plugin can point at a character of a setting", async () => {
     /^<main>:1:29: error: not this one/,
   );
 });
+
+test("checking stops at a hundred errors, and an excerpt shows a secret's variable", async () => {
+  const message = await refusal(`filter { ${'probe { password => "${KEY}" }\n'.repeat(5000)} }`, {
+    plugins: [probe()],
+  });
+  expect(message.match(/: error: /g)).toHaveLength(100);
+  expect(message).toContain("checking stops at 100 errors");
+  expect(message).toContain('password => "${KEY}"');
+});

@@ -29,6 +29,8 @@ test("lists take indexes, and a path through text is an error", () => {
   expect(compileField("[hops][0]").remove(event)).toBe("a");
   expect(event.fields.hops).toEqual(["b", null, "d"]);
   expect(() => compileField("[text][x]").set(event, 1)).toThrow('cannot set [text][x]: "x" would be inside text');
+  for (const resolve of [compileField, dynamicField])
+    expect(() => resolve("[a]".repeat(201)).set(event, 1)).toThrow("nested more than 200");
   expect(() => compileField("@timestamp").set(event, "today")).toThrow("must be a timestamp");
 });
 
