@@ -31,7 +31,7 @@ export async function run(invocation: Invocation): Promise<number> {
       : undefined;
   if (!spread) limitYoungGeneration();
   const pipeline = await invocation.compileChosen(files);
-  if (pipeline.inputs.length === 0) throw usageError(`the pipeline ${pipeline.name} has no input`);
+  if (pipeline.incompleteness) throw usageError(pipeline.incompleteness);
   // A table that cannot be loaded stops the command now, before any input is taken.
   for (const { instance } of pipeline.filters.actions) await pipeline.started(instance);
 

@@ -25,6 +25,7 @@ const filesOf = (source: PipelineSource): PipelineFiles =>
 export async function run(options: RunOptions): Promise<{ delivered: boolean }> {
   const host = createHost(options);
   const pipeline = await compilePipeline(filesOf(options), host);
+  if (pipeline.incompleteness) throw new LogflumeError("config", pipeline.incompleteness);
   for (const warning of pipeline.warnings) host.log.warn("pipeline warning", { problem: formatProblem(warning) });
   const account = lazy(async (): Promise<StateAccount> => (await import("./state/account.ts")).namedStateAccount(host));
   try {

@@ -29,4 +29,6 @@ test("run takes plugins of the caller's own", async () => {
   const text = 'input { generator { lines => ["a", "b"] count => 1 } } output { memory {} }';
   expect(await run({ text, env: {}, plugins: [memory] })).toEqual({ delivered: true });
   expect(seen).toEqual(["a", "b"]);
+  const unfinished = 'input { azure_blob_storage { connection_string => "UseDevelopmentStorage=true" } }';
+  await expect(run({ text: unfinished, env: {} })).rejects.toThrow("has no output");
 });

@@ -47,6 +47,16 @@ export class Pipeline {
     this.warnings = parts.warnings;
   }
 
+  /** Why it cannot be run, though it compiles, as a fragment or a test's filters do. */
+  get incompleteness(): string | undefined {
+    if (this.inputs.length === 0) return `the pipeline ${this.name} has no input`;
+    const losesData =
+      this.outputs.actions.length === 0 && this.inputs.some(({ instance }) => instance.kind === "sliced");
+    return losesData
+      ? `the pipeline ${this.name} has no output, so what it read would be marked as done and lost`
+      : undefined;
+  }
+
   /** Starts a plugin at its first use, so that an instance that only plans never loads a GeoIP database. */
   async started(instance: Lifecycle): Promise<void> {
     if (!instance.start) return;

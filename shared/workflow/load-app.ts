@@ -19,8 +19,8 @@ export async function loadApp(folder: string, host: Host): Promise<App> {
     if (!pipeline) continue;
     if (pipelines.some(({ name }) => name === pipeline.name))
       problems.error(start, `two pipelines are named ${pipeline.name}`);
-    if (pipeline.inputs.length === 0)
-      problems.error(start, "this pipeline has no input. Put the files of one pipeline in a folder of their own.");
+    if (pipeline.incompleteness)
+      problems.error(start, `${pipeline.incompleteness}. Put the files of one pipeline in a folder of their own.`);
     for (const { instance, name, place } of pipeline.inputs) {
       if (instance.kind === "stream")
         problems.error(place, `the ${name} input runs only on the command line, not in a function app`);

@@ -1,11 +1,11 @@
 import pLimit from "p-limit";
 import type { BlobWatch, Timetable } from "../pipeline/input.ts";
 import { pause } from "../support/backoff.ts";
-import { LogflumeError, messageOf } from "../support/errors.ts";
+import { LogflumeError } from "../support/errors.ts";
 import { createActivities } from "./activities.ts";
 import { type App, type Feed, instanceIdOf, jobOf } from "./app.ts";
 import { backlogIdOf, type Pass, startStretch, sweepBacklog } from "./backlog.ts";
-import { keepHouse } from "./housekeeping.ts";
+import { keepHouseIfDue } from "./housekeeping.ts";
 import { type Activities, type Job, SLICE_ACTIVITIES, type SliceActivityName } from "./messages.ts";
 import { reporting } from "./report.ts";
 import { Stepper } from "./stepper.ts";
@@ -21,7 +21,7 @@ export interface FeedOptions {
   readonly wrap?: (activities: Activities, app: App) => Promise<Activities>;
 }
 
-const HOUSEKEEPING_MS = 86_400_000;
+const HOUSEKEEPING_CHECK_MS = 3_600_000;
 const RETRY_MS = 10_000;
 /** A longer wait overflows a timer. */
 const LONGEST_WAIT_MS = 3_600_000;
@@ -118,11 +118,7 @@ class FeedRunner {
 export async function runFeeds(app: App, options: FeedOptions): Promise<boolean> {
   const activities = createActivities(app);
   const runner = new FeedRunner(app, (await options.wrap?.(activities, app)) ?? activities, options);
-  const tidy = (): void =>
-    void keepHouse(app).catch((error: unknown) =>
-      app.host.log.warn("housekeeping failed", { error: messageOf(error) }),
-    );
-  const housekeeping = setInterval(tidy, HOUSEKEEPING_MS);
+  const housekeeping = setInterval(() => void keepHouseIfDue(app), HOUSEKEEPING_CHECK_MS);
   try {
     await Promise.all(
       app.feeds.map((feed) => {
@@ -131,6 +127,7 @@ export async function runFeeds(app: App, options: FeedOptions): Promise<boolean>
       }),
     );
     await runner.stepper.idle();
+    if (runner.failing.size === 0 && !app.host.signal.aborted) await keepHouseIfDue(app);
   } finally {
     clearInterval(housekeeping);
   }

@@ -1,7 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { type Delivery, deliverAll } from "../pipeline/deliver.ts";
+import type { Pipeline } from "../pipeline/pipeline.ts";
 import { newRun } from "../pipeline/run-filters.ts";
-import type { Partials } from "../pipeline/tally.ts";
+import { digest } from "../support/digest.ts";
 import type { App, Feed } from "./app.ts";
 import type { SliceReport, SliceTask } from "./messages.ts";
 import { logSlice } from "./report.ts";
@@ -11,11 +12,13 @@ export function newDelivery(app: App, { pipeline, input }: Pick<Delivery, "pipel
   return { pipeline, input, run: newRun(), storeLetters: (list) => letters.put(list) };
 }
 
+export const partialsFolder = ({ name }: Pipeline): string => `partials/${digest(name)}/`;
+
 /** Each try gets blobs of its own. Only those that a commit names are ever merged. */
-export function storePartials(app: App, partials: Partials): Promise<SliceReport["partials"]> {
+export function storePartials(app: App, { pipeline, run }: Delivery): Promise<SliceReport["partials"]> {
   return Promise.all(
-    [...partials].map(async ([filter, partial]) => {
-      const blob = `partials/${randomUUID()}`;
+    [...run.partials].map(async ([filter, partial]) => {
+      const blob = partialsFolder(pipeline) + randomUUID();
       await app.documents.write(blob, partial);
       return [filter, blob] as const;
     }),
@@ -29,7 +32,7 @@ export async function runSlice(app: App, feed: Feed, { job, slice }: SliceTask):
   await feed.pipeline.started(feed.input.instance);
   const { result, bytesRead } = await deliverAll(delivery, feed.input.instance.read(job.unit, slice));
   const tally = { ...delivery.run.tally, bytes: bytesRead };
-  const partials = await storePartials(app, delivery.run.partials);
+  const partials = await storePartials(app, delivery);
   logSlice(app, feed, job.unit, tally, startedMs);
   return { result, tally, partials };
 }

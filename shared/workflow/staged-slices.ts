@@ -67,7 +67,7 @@ async function eachPart(
     const reread = (): Promise<Event[]> => load(app, blobName(staged.name, feed.input.decorate ? "original" : 0, part));
     await bury(delivery, await lettersForFailures(feed.input.id, failures, reread));
   }
-  const partials = [...staged.partials, ...(await storePartials(app, delivery.run.partials))];
+  const partials = [...staged.partials, ...(await storePartials(app, delivery))];
   return { result: staged.result, tally: addTally(delivery.run.tally, staged.tally), partials };
 }
 

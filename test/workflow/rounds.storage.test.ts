@@ -200,3 +200,15 @@ test("a stream's batch is held through an outage of a filter and of an output", 
     { filter: -1, output: -1 },
   ]);
 });
+
+test("--once removes a deleted blob's row, once a day", async () => {
+  const { feed, once, log } = await watchedLog();
+  await log.grow(5);
+  await once();
+  await (await newContainer(log.container)).deleteBlob(log.name);
+  await once();
+  expect(await feed.cursors.units.get(log.name)).toBeDefined();
+  await feed.cursors.notes.put("engine/tidied", Date.now() - 90_000_000, "*");
+  await once();
+  expect(await feed.cursors.units.get(log.name)).toBeUndefined();
+});
