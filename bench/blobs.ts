@@ -4,8 +4,9 @@ import { startSearchServer } from "../scripts/search-server/start.ts";
 import { lazy } from "../shared/support/lazy.ts";
 import { formatCount } from "../shared/support/units.ts";
 import { startBulkSink } from "./bulk-sink.ts";
+import { instantStorage } from "./instant-storage.ts";
 import { atMost, compare, type Figure, fixed, median, type Usage } from "./measure.ts";
-import { type BackfillOptions, FlowStore, storeOf } from "./storage.ts";
+import { azurite, type BackfillOptions, FlowStore, storeOf } from "./storage.ts";
 import { baselinePerEvent } from "./streams.ts";
 
 const million = lazy(() => storeOf(20, 25, 2000));
@@ -39,12 +40,18 @@ export async function bulk(runs: number): Promise<Figure[]> {
 
 export async function threads(runs: number): Promise<Figure[]> {
   const store = await million();
-  const on = (workers: number) => (): Promise<Usage> => store.backfill({ workers });
-  const { a, b, ratio } = (await compare(runs, on(1), on(2))).of((usage) => usage.seconds);
+  const instant = await instantStorage((await azurite()).connectionString);
+  const env = { AzureWebJobsStorage: instant, LOGFLUME_SOURCE: instant };
+  const on = (workers: number) => (): Promise<Usage> => store.backfill({ workers, env });
+  // Only so that the replies are recorded.
+  await on(2)();
+  const compared = await compare(runs, on(1), on(2));
+  const { a, b, ratio } = compared.of((usage) => usage.seconds);
+  const cpu = compared.of((usage) => usage.cpuSeconds);
   return [
     {
       measure: "1,000,000 tuples, speed of -w 2 against -w 1",
-      result: `${fixed(ratio)} (${fixed(b, 1)} s against ${fixed(a, 1)} s)`,
+      result: `${fixed(ratio)} (${fixed(b, 1)} s against ${fixed(a, 1)} s; CPU ${fixed(cpu.b, 1)} s against ${fixed(cpu.a, 1)} s)`,
       target: { text: "at least 1.6", met: ratio >= 1.6 },
     },
   ];

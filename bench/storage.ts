@@ -14,7 +14,7 @@ const TUPLES_PER_RECORD = 400;
 const NO_SERVER = pathToFileURL(builtScript("no-server")).href;
 
 /** It ends with this process. */
-const azurite = lazy(() => startAzurite());
+export const azurite = lazy(() => startAzurite());
 
 export interface BackfillOptions {
   /** Where the default pipeline's documents go. Without it, bulk bodies are built and not sent. */
