@@ -6,7 +6,7 @@ import { type Fields, rawJson, type Value } from "./value.ts";
 export const MAX_NESTING = 200;
 
 /** A number that `JSON.parse` may not keep: `2.0`, an exponent, or 16 digits. A match in a string only costs time. */
-const DELICATE_NUMBER = /[:,[][-\d\s]*\d(?:\.0+(?!\d)|(?:\.\d+)?[eE]|\.\d{15}|\d{15})/;
+const DELICATE_NUMBER = /[:,[][-\d\s]*\d(?:\.0+|(?:\.\d+)?[eE][+-]?\d+|\.\d{15,}|\d{15}(?:\.\d+)?)\s*[,\]}]/;
 
 function keepNumber(_key: string, value: unknown, context?: { source?: string }): unknown {
   return typeof value === "number" && context?.source ? parseNumber(context.source) : value;

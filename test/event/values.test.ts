@@ -131,6 +131,16 @@ test("a steady shape no longer goes through JSON.parse", () => {
   spy.mockRestore();
 });
 
+test("a time or an address in a string does not cost a second parse", () => {
+  const spy = vi.spyOn(JSON, "parse");
+  parseJson('{"n":1,"at":"2024-03-05T14:07:09.000Z","ip":"fe80::4e1"}');
+  expect(spy).toHaveBeenCalledTimes(1);
+  spy.mockRestore();
+  expect(parseJson("[ 2.0 , 12345678901234567.5, 1.0000000000000000001,-1e-400\n]")).toStrictEqual(
+    [2, 12345678901234568, 1, -0].map(float),
+  );
+});
+
 test("deep JSON is refused, not a crash", () => {
   expect(() => parseJson("[".repeat(201) + "]".repeat(201))).toThrow(/nested more than 200/);
   expect(parseJson("[".repeat(200) + "]".repeat(200))).toHaveLength(1);

@@ -21,7 +21,7 @@ async function traces(stages) {
       azure_blob_storage { connection_string => "\${STORAGE}" container => "${container.containerName}" codec => flowlog }
       azure_blob_storage { connection_string => "\${WRONG_KEY}" container => "refused" }
     }
-    filter { drop {} }`;
+    filter { drop {} } output { stdout {} }`;
   const host = await startDurableHost({
     AzureWebJobsStorage: azurite(),
     STORAGE: azurite(),
