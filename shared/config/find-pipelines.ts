@@ -14,7 +14,7 @@ export interface PipelineFiles {
 }
 
 const isConf = (name: string): boolean => /\.conf$/i.test(name) && !name.startsWith(".");
-const isFolder = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
+export const isFolder = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
 const read = (path: string): Source => ({ name: path, text: readTextFile(path) });
 
 function readFolder(folder: string, matches: (name: string) => boolean, asked: string): PipelineFiles {

@@ -1,5 +1,6 @@
 import { Event } from "../event/event.ts";
 import type { Fields } from "../event/value.ts";
+import { aggregatorsOf, takePartials } from "./flush.ts";
 import type { Pipeline } from "./pipeline.ts";
 import { type Failure, newRun, runFilters } from "./run-filters.ts";
 
@@ -17,15 +18,14 @@ export async function dryRun(
     );
   const run = newRun();
   const { events, failures } = await runFilters(pipeline, toEvents(inputs, "test"), run);
-  for (const step of pipeline.filters.steps) {
-    if (step.kind !== "action" || !("flush" in step.action.instance)) continue;
-    const partial = run.partials.get(step.action.id);
+  for (const aggregator of aggregatorsOf(pipeline)) {
+    const { filter, next } = aggregator;
     const made = toEvents(
-      step.action.instance.flush(undefined, partial === undefined ? [] : [partial], Date.now()).events,
-      step.action.id,
+      filter.instance.flush(undefined, takePartials(run, aggregator), Date.now()).events,
+      filter.id,
     );
-    for (const event of made) step.action.decorate?.(event);
-    const flushed = await runFilters(pipeline, made, run, step.next);
+    for (const event of made) filter.decorate?.(event);
+    const flushed = await runFilters(pipeline, made, run, next);
     events.push(...flushed.events);
     failures.push(...flushed.failures);
   }

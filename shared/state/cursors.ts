@@ -38,8 +38,12 @@ export class RowSet {
     return { partitionKey: this.#partition, rowKey: this.#key(name), name, ...writeRow(value) };
   }
 
+  async #find(name: string): Promise<Row | undefined> {
+    return unless([404], (await this.#table()).getEntity<Row>(this.#partition, this.#key(name)));
+  }
+
   async get<T extends Json>(name: string): Promise<Stored<T> | undefined> {
-    const row = await unless([404], (await this.#table()).getEntity<Row>(this.#partition, this.#key(name)));
+    const row = await this.#find(name);
     return row && this.#read(row, name);
   }
 
@@ -55,7 +59,7 @@ export class RowSet {
   }
 
   async #getReadable<T extends Json>(name: string): Promise<Stored<T> | undefined> {
-    const row = await unless([404], (await this.#table()).getEntity<Row>(this.#partition, this.#key(name)));
+    const row = await this.#find(name);
     return row && this.#readIfPossible(row);
   }
 
