@@ -20,7 +20,7 @@ export default defineConfig({
           ...common,
           name: "storage",
           include: ["test/**/*.storage.test.ts"],
-          globalSetup: ["test/support/start-azurite.ts"],
+          globalSetup: ["test/helpers/start-azurite.ts"],
         },
       },
       {
@@ -28,7 +28,7 @@ export default defineConfig({
           ...common,
           name: "search",
           include: ["test/**/*.search.test.ts"],
-          globalSetup: ["test/support/start-azurite.ts", "test/support/start-search-server.ts"],
+          globalSetup: ["test/helpers/start-azurite.ts", "test/helpers/start-search-server.ts"],
         },
       },
     ],

@@ -5,7 +5,7 @@ import { pathToFileURL } from "node:url";
 import { BlobServiceClient } from "@azure/storage-blob";
 import { FLOW_CONTAINERS, FlowGenerator } from "../cli/demo/flow-generator.ts";
 import { GrowingBlob } from "../cli/demo/growing-blob.ts";
-import { startAzurite } from "../shared/state/azurite.ts";
+import { startAzurite } from "../shared/runtime/state/azurite.ts";
 import { lazy } from "../shared/support/lazy.ts";
 import { builtScript, LOGFLUME, measure, ROOT, scratchFile, type Usage } from "./measure.ts";
 

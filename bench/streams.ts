@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { FlowGenerator } from "../cli/demo/flow-generator.ts";
-import { legacyFlowDecoder } from "../shared/codecs/flowlog/legacy.ts";
+import { legacyFlowDecoder } from "../shared/engines/formats/flow-legacy.ts";
 import { lazy } from "../shared/support/lazy.ts";
 import {
   atMost,

@@ -1,5 +1,5 @@
-import { readPipeline } from "../shared/config/find-pipelines.ts";
-import { ConfigError } from "../shared/config/problem.ts";
+import { readPipeline } from "../shared/core/config/find-pipelines.ts";
+import { ConfigError } from "../shared/core/config/problem.ts";
 import { kindOf, messageOf } from "../shared/support/errors.ts";
 import type { Invocation } from "./invocation.ts";
 import { namedPipelines } from "./named-pipelines.ts";

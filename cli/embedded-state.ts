@@ -1,6 +1,6 @@
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { startAzurite } from "../shared/state/azurite.ts";
+import { startAzurite } from "../shared/runtime/state/azurite.ts";
 import { pause } from "../shared/support/backoff.ts";
 import { codeOf, LogflumeError } from "../shared/support/errors.ts";
 

@@ -1,15 +1,15 @@
 import { setMaxListeners } from "node:events";
-import { inlinePipeline, type PipelineFiles, readPipeline } from "../shared/config/find-pipelines.ts";
-import { parsePipeline } from "../shared/config/parse.ts";
-import { formatProblem } from "../shared/config/problem.ts";
-import type { PipelineTree } from "../shared/config/syntax.ts";
-import type { Host } from "../shared/pipeline/compilation.ts";
-import { compilePipeline } from "../shared/pipeline/compile.ts";
-import { choose, createHost } from "../shared/pipeline/host.ts";
-import { loadOwnPlugins } from "../shared/pipeline/own-plugins.ts";
-import type { Pipeline } from "../shared/pipeline/pipeline.ts";
-import { ECS_MODES } from "../shared/pipeline/plugin.ts";
-import type { StateAccount } from "../shared/state/account.ts";
+import { inlinePipeline, type PipelineFiles, readPipeline } from "../shared/core/config/find-pipelines.ts";
+import { parsePipeline } from "../shared/core/config/parse.ts";
+import { formatProblem } from "../shared/core/config/problem.ts";
+import type { PipelineTree } from "../shared/core/config/syntax.ts";
+import type { Host } from "../shared/core/pipeline/compilation.ts";
+import { compilePipeline } from "../shared/core/pipeline/compile.ts";
+import type { Pipeline } from "../shared/core/pipeline/pipeline.ts";
+import { ECS_MODES } from "../shared/core/pipeline/plugin.ts";
+import { choose, createHost } from "../shared/runtime/host.ts";
+import { loadOwnPlugins } from "../shared/runtime/own-plugins.ts";
+import type { StateAccount } from "../shared/runtime/state/account.ts";
 import { lazy } from "../shared/support/lazy.ts";
 import { createLogger, LOG_LEVELS, type LogSink, stderrSink } from "../shared/support/log.ts";
 import { type Flags, usageError } from "./arguments.ts";
@@ -58,7 +58,7 @@ export class Invocation {
   /** The account that `AzureWebJobsStorage` names, or else an embedded one under `--path.data`. */
   readonly account: () => Promise<StateAccount> = lazy(async () => {
     const { clientsForConnectionString, clientsFromEnvironment, openStateAccount } = await import(
-      "../shared/state/account.ts"
+      "../shared/runtime/state/account.ts"
     );
     const named = await clientsFromEnvironment(this.host.env, this.host.credential);
     if (named) return openStateAccount(named);

@@ -1,4 +1,4 @@
-import { ConfigError } from "../shared/config/problem.ts";
+import { ConfigError } from "../shared/core/config/problem.ts";
 import { kindOf, messageOf } from "../shared/support/errors.ts";
 import { didYouMean } from "../shared/support/nearest.ts";
 import { parseArguments, USAGE, usageError } from "./arguments.ts";

@@ -1,8 +1,8 @@
+import type { App } from "../shared/runtime/workflow/app.ts";
+import type { Activities, SliceReport } from "../shared/runtime/workflow/messages.ts";
 import { pause } from "../shared/support/backoff.ts";
 import { CLEAR_LINE } from "../shared/support/log.ts";
 import { formatBytes, formatCount, formatDuration } from "../shared/support/units.ts";
-import type { App } from "../shared/workflow/app.ts";
-import type { Activities, SliceReport } from "../shared/workflow/messages.ts";
 
 const REDRAW_MS = 500;
 /** Measuring lists the container, so it is done seldom; in between, what is read is taken off. */

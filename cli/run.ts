@@ -1,8 +1,8 @@
-import type { PipelineFiles } from "../shared/config/find-pipelines.ts";
-import { parsePipeline } from "../shared/config/parse.ts";
+import type { PipelineFiles } from "../shared/core/config/find-pipelines.ts";
+import { parsePipeline } from "../shared/core/config/parse.ts";
+import type { FeedOptions } from "../shared/runtime/workflow/run-feeds.ts";
+import { runPipeline } from "../shared/runtime/workflow/run-pipeline.ts";
 import { limitYoungGeneration, tuneHeap } from "../shared/support/heap.ts";
-import type { FeedOptions } from "../shared/workflow/run-feeds.ts";
-import { runPipeline } from "../shared/workflow/run-pipeline.ts";
 import { usageError, wholeNumber } from "./arguments.ts";
 import type { Invocation } from "./invocation.ts";
 

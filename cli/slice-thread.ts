@@ -1,8 +1,8 @@
 /** The entry point of a worker thread: runs the slice activities that the main thread sends. */
 import { parentPort, workerData } from "node:worker_threads";
+import { createActivities } from "../shared/runtime/workflow/activities.ts";
+import { App } from "../shared/runtime/workflow/app.ts";
 import { kindOf, messageOf } from "../shared/support/errors.ts";
-import { createActivities } from "../shared/workflow/activities.ts";
-import { App } from "../shared/workflow/app.ts";
 import { Invocation } from "./invocation.ts";
 import type { FromThread, ThreadSetup, ToThread } from "./slice-threads.ts";
 

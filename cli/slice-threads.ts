@@ -1,9 +1,9 @@
 import { extname } from "node:path";
 import { Worker } from "node:worker_threads";
-import type { PipelineFiles } from "../shared/config/find-pipelines.ts";
+import type { PipelineFiles } from "../shared/core/config/find-pipelines.ts";
+import { type Activities, SLICE_ACTIVITIES, type SliceActivityName } from "../shared/runtime/workflow/messages.ts";
 import { type ErrorKind, LogflumeError, messageOf } from "../shared/support/errors.ts";
 import type { LogSink } from "../shared/support/log.ts";
-import { type Activities, SLICE_ACTIVITIES, type SliceActivityName } from "../shared/workflow/messages.ts";
 import type { Flags } from "./arguments.ts";
 import type { Invocation } from "./invocation.ts";
 

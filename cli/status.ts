@@ -1,11 +1,11 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
-import { collectStatus } from "../shared/status/collect.ts";
-import { statusResponse } from "../shared/status/response.ts";
-import { statusText } from "../shared/status/text.ts";
+import { collectStatus } from "../shared/runtime/status/collect.ts";
+import { statusResponse } from "../shared/runtime/status/response.ts";
+import { statusText } from "../shared/runtime/status/text.ts";
+import { App } from "../shared/runtime/workflow/app.ts";
 import { messageOf } from "../shared/support/errors.ts";
-import { App } from "../shared/workflow/app.ts";
 import { usageError, wholeNumber } from "./arguments.ts";
 import type { Invocation } from "./invocation.ts";
 

@@ -1,6 +1,6 @@
 import * as df from "durable-functions";
-import { createActivities } from "../shared/workflow/activities.ts";
-import type { App } from "../shared/workflow/app.ts";
+import { createActivities } from "../shared/runtime/workflow/activities.ts";
+import type { App } from "../shared/runtime/workflow/app.ts";
 import { logged } from "./logging.ts";
 
 /** Those of both modes, so that orchestrations under way finish after `LOGFLUME_STAGES` changes. */

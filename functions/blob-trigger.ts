@@ -1,9 +1,9 @@
 import { app as azure } from "@azure/functions";
 import type { ModelBindingData } from "@azure/functions-extensions-base";
+import type { App } from "../shared/runtime/workflow/app.ts";
+import { blobFunctionName, TRIGGER_CONNECTION, watchedContainers } from "../shared/runtime/workflow/function-names.ts";
+import { offerNamedBlob } from "../shared/runtime/workflow/sweep.ts";
 import { requirePackage } from "../shared/support/require.ts";
-import type { App } from "../shared/workflow/app.ts";
-import { blobFunctionName, TRIGGER_CONNECTION, watchedContainers } from "../shared/workflow/function-names.ts";
-import { offerNamedBlob } from "../shared/workflow/sweep.ts";
 import { durableClientInput, durableStarter } from "./durable-starter.ts";
 import { logged } from "./logging.ts";
 

@@ -1,7 +1,7 @@
 import type { FunctionInput, InvocationContext } from "@azure/functions";
 import * as df from "durable-functions";
+import type { Starter } from "../shared/runtime/workflow/messages.ts";
 import { messageOf } from "../shared/support/errors.ts";
-import type { Starter } from "../shared/workflow/messages.ts";
 
 const ENDED = new Set<string>(["Completed", "Failed", "Terminated", "Canceled"]);
 

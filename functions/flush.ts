@@ -1,8 +1,8 @@
 import { app as azure } from "@azure/functions";
-import { aggregatorsOf } from "../shared/pipeline/flush.ts";
-import type { App } from "../shared/workflow/app.ts";
-import { flushDue } from "../shared/workflow/stored-sums.ts";
-import { timerEvery } from "../shared/workflow/timer.ts";
+import { aggregatorsOf } from "../shared/core/pipeline/flush.ts";
+import type { App } from "../shared/runtime/workflow/app.ts";
+import { flushDue } from "../shared/runtime/workflow/stored-sums.ts";
+import { timerEvery } from "../shared/runtime/workflow/timer.ts";
 import { logged } from "./logging.ts";
 
 /** Merges the partial sums of `metrics` filters. */

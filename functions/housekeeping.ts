@@ -1,7 +1,7 @@
 import { app as azure } from "@azure/functions";
 import * as df from "durable-functions";
-import type { App } from "../shared/workflow/app.ts";
-import { keepHouse, RETENTION_MS } from "../shared/workflow/housekeeping.ts";
+import type { App } from "../shared/runtime/workflow/app.ts";
+import { keepHouse, RETENTION_MS } from "../shared/runtime/workflow/housekeeping.ts";
 import { durableClientInput } from "./durable-starter.ts";
 import { logged } from "./logging.ts";
 

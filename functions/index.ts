@@ -2,11 +2,11 @@
 import { setMaxListeners } from "node:events";
 import { resolve } from "node:path";
 import { app as azure } from "@azure/functions";
-import { choose, createHost } from "../shared/pipeline/host.ts";
-import { loadOwnPlugins } from "../shared/pipeline/own-plugins.ts";
+import { choose, createHost } from "../shared/runtime/host.ts";
+import { loadOwnPlugins } from "../shared/runtime/own-plugins.ts";
+import { loadApp } from "../shared/runtime/workflow/load-app.ts";
 import { tuneHeap } from "../shared/support/heap.ts";
 import { createLogger, LOG_LEVELS } from "../shared/support/log.ts";
-import { loadApp } from "../shared/workflow/load-app.ts";
 import { registerActivities } from "./activities.ts";
 import { registerBlobTriggers } from "./blob-trigger.ts";
 import { registerFlush } from "./flush.ts";

@@ -1,6 +1,6 @@
 import * as df from "durable-functions";
-import { ORCHESTRATORS, type Orchestrator, type Steps } from "../shared/workflow/orchestrators.ts";
-import { ACTIVITY_ATTEMPTS } from "../shared/workflow/stepper.ts";
+import { ORCHESTRATORS, type Orchestrator, type Steps } from "../shared/runtime/workflow/orchestrators.ts";
+import { ACTIVITY_ATTEMPTS } from "../shared/runtime/workflow/stepper.ts";
 
 const FIRST_RETRY_MS = 5000;
 /** Few, so that live blobs never queue behind much backlog. Running orchestrations replay by it, so it must not change. */

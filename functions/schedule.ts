@@ -1,8 +1,8 @@
 import { app as azure } from "@azure/functions";
-import type { App } from "../shared/workflow/app.ts";
-import { scheduleFunctionName } from "../shared/workflow/function-names.ts";
-import { timerFor } from "../shared/workflow/timer.ts";
-import { tick, timetableOf } from "../shared/workflow/timetable.ts";
+import type { App } from "../shared/runtime/workflow/app.ts";
+import { scheduleFunctionName } from "../shared/runtime/workflow/function-names.ts";
+import { timerFor } from "../shared/runtime/workflow/timer.ts";
+import { tick, timetableOf } from "../shared/runtime/workflow/timetable.ts";
 import { durableClientInput, durableStarter } from "./durable-starter.ts";
 import { logged } from "./logging.ts";
 

@@ -1,9 +1,9 @@
 import { Ajv } from "ajv";
 import standalone from "ajv/dist/standalone/index.js";
-import { COMMON_SETTINGS } from "../shared/pipeline/common-options.ts";
-import { builtInPlugins } from "../shared/pipeline/registry.ts";
+import { COMMON_SETTINGS } from "../shared/core/pipeline/common-options.ts";
+import { builtInPlugins } from "../shared/plugins/registry.ts";
 
-/** The module that takes the place of shared/config/precompiled.ts in a build. */
+/** The module that takes the place of shared/core/config/precompiled.ts in a build. */
 export async function precompiledValidators(): Promise<string> {
   const settings = [...Object.values(COMMON_SETTINGS), ...(await builtInPlugins()).map((plugin) => plugin.settings)];
   const schemas = [

@@ -1,9 +1,9 @@
 /** The text of every generated page under docs/, from the plugin objects. */
-import type { SettingsSchema } from "../shared/config/setting.ts";
-import { COMMON_IGNORED, COMMON_SETTINGS } from "../shared/pipeline/common-options.ts";
-import { ALTERNATIVES } from "../shared/pipeline/missing-plugins.ts";
-import { type Example, PLUGIN_KINDS, type Plugin, type PluginKind } from "../shared/pipeline/plugin.ts";
-import { builtInPlugins } from "../shared/pipeline/registry.ts";
+import type { SettingsSchema } from "../shared/core/config/setting.ts";
+import { COMMON_IGNORED, COMMON_SETTINGS } from "../shared/core/pipeline/common-options.ts";
+import { ALTERNATIVES } from "../shared/core/pipeline/missing-plugins.ts";
+import { type Example, PLUGIN_KINDS, type Plugin, type PluginKind } from "../shared/core/pipeline/plugin.ts";
+import { builtInPlugins } from "../shared/plugins/registry.ts";
 
 const NOTICE = "<!-- Generated from the plugin objects by `npm run docs`. Do not edit. -->\n";
 export const GENERATED_FROM = "<!-- From here on, generated from the plugin objects by `npm run docs`. -->\n";

@@ -1,14 +1,14 @@
-import { inlinePipeline, type PipelineFiles, readPipeline } from "./config/find-pipelines.ts";
-import { formatProblem } from "./config/problem.ts";
-import { cloneValue, type Fields } from "./event/value.ts";
-import type { Host } from "./pipeline/compilation.ts";
-import { compilePipeline } from "./pipeline/compile.ts";
-import { dryRun } from "./pipeline/dry-run.ts";
-import { createHost } from "./pipeline/host.ts";
-import type { StateAccount } from "./state/account.ts";
+import { inlinePipeline, type PipelineFiles, readPipeline } from "./core/config/find-pipelines.ts";
+import { formatProblem } from "./core/config/problem.ts";
+import { cloneValue, type Fields } from "./core/event/value.ts";
+import type { Host } from "./core/pipeline/compilation.ts";
+import { compilePipeline } from "./core/pipeline/compile.ts";
+import { dryRun } from "./core/pipeline/dry-run.ts";
+import { createHost } from "./runtime/host.ts";
+import type { StateAccount } from "./runtime/state/account.ts";
+import { runPipeline } from "./runtime/workflow/run-pipeline.ts";
 import { LogflumeError } from "./support/errors.ts";
 import { lazy } from "./support/lazy.ts";
-import { runPipeline } from "./workflow/run-pipeline.ts";
 
 /** A pipeline's file or folder, or its text with the name that its state is kept under. */
 export type PipelineSource = { readonly path: string } | { readonly text: string; readonly name?: string };
@@ -27,7 +27,9 @@ export async function run(options: RunOptions): Promise<{ delivered: boolean }> 
   const pipeline = await compilePipeline(filesOf(options), host);
   if (pipeline.incompleteness) throw new LogflumeError("config", pipeline.incompleteness);
   for (const warning of pipeline.warnings) host.log.warn("pipeline warning", { problem: formatProblem(warning) });
-  const account = lazy(async (): Promise<StateAccount> => (await import("./state/account.ts")).namedStateAccount(host));
+  const account = lazy(
+    async (): Promise<StateAccount> => (await import("./runtime/state/account.ts")).namedStateAccount(host),
+  );
   try {
     return {
       delivered: await runPipeline(pipeline, host, { once: options.once ?? false, parallelSlices: 2, account }),

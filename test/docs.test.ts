@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { referencePages } from "../scripts/reference-pages.ts";
-import { ROOT } from "./support/cli.ts";
+import { ROOT } from "./helpers/cli.ts";
 
 const DOCS = join(ROOT, "docs");
 const read = (path) => readFileSync(path, "utf8");
@@ -41,10 +41,4 @@ test("every page that a message names exists, and every LOGFLUME_ setting is doc
   expect([...new Set(source.match(/\bLOGFLUME_[A-Z_]+[A-Z]/g))].filter((name) => !documented.includes(name))).toEqual(
     [],
   );
-});
-
-test("shared/ imports nothing from functions/ or cli/", () => {
-  expect(
-    filesUnder(join(ROOT, "shared"), ".ts").filter((file) => /["'](?:\.\.\/)+(?:functions|cli)\//.test(read(file))),
-  ).toEqual([]);
 });

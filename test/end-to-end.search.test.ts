@@ -1,12 +1,12 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { jsonLines, logflume } from "./support/cli.ts";
-import { defaultPipelineCopy, documentKey, growingLog, tupleKey } from "./support/flows.ts";
-import { scratch } from "./support/pipeline.ts";
-import { allDocuments, countDocuments, searchUrl, uniqueIndex } from "./support/search.ts";
-import { azurite, newContainer, uniqueName } from "./support/storage.ts";
-import { startStorageProxy } from "./support/storage-proxy.ts";
+import { jsonLines, logflume } from "./helpers/cli.ts";
+import { defaultPipelineCopy, documentKey, growingLog, tupleKey } from "./helpers/flows.ts";
+import { scratch } from "./helpers/pipeline.ts";
+import { allDocuments, countDocuments, searchUrl, uniqueIndex } from "./helpers/search.ts";
+import { azurite, newContainer, uniqueName } from "./helpers/storage.ts";
+import { startStorageProxy } from "./helpers/storage-proxy.ts";
 
 test("blobs that grow over several polls give each tuple once, searchable by network and by place", async () => {
   const { path, containers } = await defaultPipelineCopy();

@@ -1,12 +1,12 @@
 /** Grows blobs while everything around two running processes fails. `npm run soak` is the long form. */
 import { expect, onTestFinished, test, vi } from "vitest";
 import { FlowGenerator } from "../cli/demo/flow-generator.ts";
-import { jsonLines, logflume, startLogflume } from "./support/cli.ts";
-import { startFaultProxy } from "./support/fault-proxy.ts";
-import { defaultPipelineCopy, documentKey, growingLog, tupleKey } from "./support/flows.ts";
-import { allDocuments, countDocuments, searchUrl, uniqueIndex } from "./support/search.ts";
-import { azurite } from "./support/storage.ts";
-import { startStorageProxy } from "./support/storage-proxy.ts";
+import { jsonLines, logflume, startLogflume } from "./helpers/cli.ts";
+import { startFaultProxy } from "./helpers/fault-proxy.ts";
+import { defaultPipelineCopy, documentKey, growingLog, tupleKey } from "./helpers/flows.ts";
+import { allDocuments, countDocuments, searchUrl, uniqueIndex } from "./helpers/search.ts";
+import { azurite } from "./helpers/storage.ts";
+import { startStorageProxy } from "./helpers/storage-proxy.ts";
 
 const SEED = 20;
 const SOAK = import.meta.env.MODE === "soak";

@@ -1,6 +1,6 @@
-import type { Event } from "../../shared/event/event.ts";
-import { compileField } from "../../shared/event/field.ts";
-import { rubyText } from "../../shared/event/text.ts";
+import type { Event } from "../../shared/core/event/event.ts";
+import { compileField } from "../../shared/core/event/field.ts";
+import { rubyText } from "../../shared/core/event/text.ts";
 import { formatTable } from "../../shared/support/units.ts";
 
 const SHOWN = 5;

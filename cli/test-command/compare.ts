@@ -1,9 +1,9 @@
 import { diffLines } from "diff";
-import type { Event } from "../../shared/event/event.ts";
-import { parseFieldPath, removePath } from "../../shared/event/field-path.ts";
-import { stringifyJson } from "../../shared/event/json.ts";
-import { Timestamp } from "../../shared/event/timestamp.ts";
-import { cloneValue, type Fields, getOwn, isMap, type Value } from "../../shared/event/value.ts";
+import type { Event } from "../../shared/core/event/event.ts";
+import { parseFieldPath, removePath } from "../../shared/core/event/field-path.ts";
+import { stringifyJson } from "../../shared/core/event/json.ts";
+import { Timestamp } from "../../shared/core/event/timestamp.ts";
+import { cloneValue, type Fields, getOwn, isMap, type Value } from "../../shared/core/event/value.ts";
 import type { TestCase } from "./test-file.ts";
 
 /** Compared only when the expected event names them. */

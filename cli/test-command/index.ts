@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
-import { readPipeline } from "../../shared/config/find-pipelines.ts";
-import { describePlace } from "../../shared/config/problem.ts";
-import { compilePipeline } from "../../shared/pipeline/compile.ts";
-import { dryRun } from "../../shared/pipeline/dry-run.ts";
+import { readPipeline } from "../../shared/core/config/find-pipelines.ts";
+import { describePlace } from "../../shared/core/config/problem.ts";
+import { compilePipeline } from "../../shared/core/pipeline/compile.ts";
+import { dryRun } from "../../shared/core/pipeline/dry-run.ts";
 import { LogflumeError } from "../../shared/support/errors.ts";
 import { printable } from "../../shared/support/units.ts";
 import type { Invocation } from "../invocation.ts";

@@ -1,10 +1,10 @@
 import { Ajv, type ErrorObject } from "ajv";
 import { type Document, isNode, parseDocument } from "yaml";
-import { ConfigError } from "../../shared/config/problem.ts";
-import type { Place, Source } from "../../shared/config/syntax.ts";
-import { float, integer } from "../../shared/event/numbers.ts";
-import type { Fields, Value } from "../../shared/event/value.ts";
-import { ECS_MODES, type EcsMode } from "../../shared/pipeline/plugin.ts";
+import { ConfigError } from "../../shared/core/config/problem.ts";
+import type { Place, Source } from "../../shared/core/config/syntax.ts";
+import { float, integer } from "../../shared/core/event/numbers.ts";
+import type { Fields, Value } from "../../shared/core/event/value.ts";
+import { ECS_MODES, type EcsMode } from "../../shared/core/pipeline/plugin.ts";
 import { didYouMean } from "../../shared/support/nearest.ts";
 import { readTextFile } from "../../shared/support/text-file.ts";
 

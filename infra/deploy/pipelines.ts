@@ -1,11 +1,11 @@
 import { isAbsolute, normalize } from "node:path";
-import { choose, createHost } from "../../shared/pipeline/host.ts";
-import { loadOwnPlugins } from "../../shared/pipeline/own-plugins.ts";
-import type { Pipeline } from "../../shared/pipeline/pipeline.ts";
+import type { Pipeline } from "../../shared/core/pipeline/pipeline.ts";
+import { choose, createHost } from "../../shared/runtime/host.ts";
+import { loadOwnPlugins } from "../../shared/runtime/own-plugins.ts";
+import { loadApp } from "../../shared/runtime/workflow/load-app.ts";
+import { watchOf } from "../../shared/runtime/workflow/sweep.ts";
 import { LogflumeError } from "../../shared/support/errors.ts";
 import { LOG_LEVELS } from "../../shared/support/log.ts";
-import { loadApp } from "../../shared/workflow/load-app.ts";
-import { watchOf } from "../../shared/workflow/sweep.ts";
 import type { Runner } from "./runner.ts";
 
 type Environment = Readonly<Record<string, string>>;

@@ -1,6 +1,6 @@
+import { TRIGGER_CONNECTION } from "../../shared/runtime/workflow/function-names.ts";
 import { LogflumeError } from "../../shared/support/errors.ts";
 import { redact, Secret } from "../../shared/support/secret.ts";
-import { TRIGGER_CONNECTION } from "../../shared/workflow/function-names.ts";
 import type { Parameters } from "./parameters.ts";
 
 export const SET_BY_TEMPLATE =

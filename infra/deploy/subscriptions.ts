@@ -1,7 +1,7 @@
+import { blobFunctionName } from "../../shared/runtime/workflow/function-names.ts";
 import { digest } from "../../shared/support/digest.ts";
 import { LogflumeError } from "../../shared/support/errors.ts";
 import { Secret } from "../../shared/support/secret.ts";
-import { blobFunctionName } from "../../shared/workflow/function-names.ts";
 import { deployTemplate, inGroup, isRegistered, register } from "./azure.ts";
 import { partsOf } from "./parameters.ts";
 import { sameId } from "./prerequisites.ts";

@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test, vi } from "vitest";
 import { progressLine } from "../../cli/progress.ts";
-import { jsonLines, logflume, ROOT, startLogflume } from "../support/cli.ts";
-import { scratch } from "../support/pipeline.ts";
+import { jsonLines, logflume, ROOT, startLogflume } from "../helpers/cli.ts";
+import { scratch } from "../helpers/pipeline.ts";
 
 const JSON_IO = "input { stdin { codec => json_lines } } output { stdout { codec => json_lines } }";
 

@@ -2,9 +2,9 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { FlowGenerator } from "../../cli/demo/flow-generator.ts";
-import { jsonLines, logflume } from "../support/cli.ts";
-import { scratch } from "../support/pipeline.ts";
-import { countDocuments, searchUrl, uniqueIndex } from "../support/search.ts";
+import { jsonLines, logflume } from "../helpers/cli.ts";
+import { scratch } from "../helpers/pipeline.ts";
+import { countDocuments, searchUrl, uniqueIndex } from "../helpers/search.ts";
 
 const record = (format, count) => new FlowGenerator(format, 5).record(Date.UTC(2026, 0, 1), count).text;
 

@@ -2,9 +2,9 @@ import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { chromium } from "playwright-core";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { logflume, startLogflume } from "../support/cli.ts";
-import { scratch } from "../support/pipeline.ts";
-import { azurite, newContainer, uniqueName } from "../support/storage.ts";
+import { logflume, startLogflume } from "../helpers/cli.ts";
+import { scratch } from "../helpers/pipeline.ts";
+import { azurite, newContainer, uniqueName } from "../helpers/storage.ts";
 
 const HOSTILE = "<img src=x onerror=document.title=1><script>document.title=1</script>";
 const BROWSER = process.env.PATH.split(delimiter)

@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
-import { blobFunctionName } from "../../shared/workflow/function-names.ts";
-import { startDurableHost } from "../support/durable-host.ts";
-import { defaultPipelineCopy, documentKey, growingLog, tupleKey } from "../support/flows.ts";
-import { allDocuments, countDocuments, searchUrl, uniqueIndex } from "../support/search.ts";
-import { azurite } from "../support/storage.ts";
+import { blobFunctionName } from "../../shared/runtime/workflow/function-names.ts";
+import { startDurableHost } from "../helpers/durable-host.ts";
+import { defaultPipelineCopy, documentKey, growingLog, tupleKey } from "../helpers/flows.ts";
+import { allDocuments, countDocuments, searchUrl, uniqueIndex } from "../helpers/search.ts";
+import { azurite } from "../helpers/storage.ts";
 
 async function deploy(stages, containers) {
   const copy = await defaultPipelineCopy(containers);

@@ -1,8 +1,8 @@
 import { expect, test, vi } from "vitest";
-import { startDurableHost } from "../support/durable-host.ts";
-import { scratch } from "../support/pipeline.ts";
-import { allDocuments, refresh, request, searchUrl, uniqueIndex } from "../support/search.ts";
-import { azurite, uniqueName } from "../support/storage.ts";
+import { startDurableHost } from "../helpers/durable-host.ts";
+import { scratch } from "../helpers/pipeline.ts";
+import { allDocuments, refresh, request, searchUrl, uniqueIndex } from "../helpers/search.ts";
+import { azurite, uniqueName } from "../helpers/storage.ts";
 
 async function deploy(schedule, stages = "fused", filter = "") {
   const [from, to] = [uniqueIndex("from"), uniqueIndex("to")];

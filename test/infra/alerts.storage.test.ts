@@ -1,11 +1,11 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { readParameters, SAMPLE_FILE } from "../../infra/deploy/parameters.ts";
-import { ROOT } from "../support/cli.ts";
-import { startDurableHost } from "../support/durable-host.ts";
-import { growingLog } from "../support/flows.ts";
-import { scratch } from "../support/pipeline.ts";
-import { azurite, newContainer, uniqueName } from "../support/storage.ts";
+import { ROOT } from "../helpers/cli.ts";
+import { startDurableHost } from "../helpers/durable-host.ts";
+import { growingLog } from "../helpers/flows.ts";
+import { scratch } from "../helpers/pipeline.ts";
+import { azurite, newContainer, uniqueName } from "../helpers/storage.ts";
 import { expand } from "./bicep.ts";
 
 const { logLevel, applicationInsights } = JSON.parse(readFileSync(`${ROOT}host.json`, "utf8")).logging;

@@ -1,11 +1,11 @@
 import { once } from "node:events";
 import { createServer, request } from "node:http";
 import { expect, onTestFinished, test } from "vitest";
-import { blobFunctionName } from "../../shared/workflow/function-names.ts";
-import { startDurableHost } from "../support/durable-host.ts";
-import { defaultPipelineCopy, growingLog } from "../support/flows.ts";
-import { countDocuments, searchUrl, uniqueIndex } from "../support/search.ts";
-import { azurite } from "../support/storage.ts";
+import { blobFunctionName } from "../../shared/runtime/workflow/function-names.ts";
+import { startDurableHost } from "../helpers/durable-host.ts";
+import { defaultPipelineCopy, growingLog } from "../helpers/flows.ts";
+import { countDocuments, searchUrl, uniqueIndex } from "../helpers/search.ts";
+import { azurite } from "../helpers/storage.ts";
 import { COUNTS } from "./cost-model.ts";
 
 /** Puts a front that counts requests before Azurite's blob and table services. Gives their connection string. */

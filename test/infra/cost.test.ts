@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { ROOT } from "../support/cli.ts";
+import { ROOT } from "../helpers/cli.ts";
 import { TABLES } from "./cost-model.ts";
 
 test("the tables of docs/cost.md are those that `node test/infra/cost-model.ts` prints", () => {

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { FLOW_CONTAINERS } from "../../cli/demo/flow-generator.ts";
-import { blobFunctionName } from "../../shared/workflow/function-names.ts";
-import { ROOT } from "../support/cli.ts";
+import { blobFunctionName } from "../../shared/runtime/workflow/function-names.ts";
+import { ROOT } from "../helpers/cli.ts";
 import { expand } from "./bicep.ts";
 import { API_KEY, APP, fakeCloud, sample } from "./fake-cloud.ts";
 

@@ -2,8 +2,8 @@ import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
 import { readParameters, SAMPLE_FILE } from "../../infra/deploy/parameters.ts";
-import { ROOT, startLogflume } from "../support/cli.ts";
-import { scratch } from "../support/pipeline.ts";
+import { ROOT, startLogflume } from "../helpers/cli.ts";
+import { scratch } from "../helpers/pipeline.ts";
 import { expand } from "./bicep.ts";
 
 export const APP = "logflume-abcdefghijklm";

@@ -4,12 +4,12 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
 import { FLOW_CONTAINERS } from "../../cli/demo/flow-generator.ts";
-import { blobFunctionName } from "../../shared/workflow/function-names.ts";
-import { ROOT } from "../support/cli.ts";
-import { documentKey, growingLog, tupleKey } from "../support/flows.ts";
-import { freePort } from "../support/local-server.ts";
-import { allDocuments, countDocuments, searchUrl, uniqueIndex } from "../support/search.ts";
-import { azurite, newContainer } from "../support/storage.ts";
+import { blobFunctionName } from "../../shared/runtime/workflow/function-names.ts";
+import { ROOT } from "../helpers/cli.ts";
+import { documentKey, growingLog, tupleKey } from "../helpers/flows.ts";
+import { freePort } from "../helpers/local-server.ts";
+import { allDocuments, countDocuments, searchUrl, uniqueIndex } from "../helpers/search.ts";
+import { azurite, newContainer } from "../helpers/storage.ts";
 
 /** A folder made by `npm run deploy -- --stage`. The host downloads its extension bundle, so this runs only when asked. */
 const { FUNC_PACKAGE } = process.env;

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { readParameters } from "../../infra/deploy/parameters.ts";
 import { ownFolders } from "../../infra/deploy/pipelines.ts";
-import { scratch } from "../support/pipeline.ts";
+import { scratch } from "../helpers/pipeline.ts";
 import { parametersText, sample } from "./fake-cloud.ts";
 
 const read = (content) => readParameters(join(scratch({ "p.json": content }), "p.json"));

@@ -3,10 +3,10 @@ import { expect, test } from "vitest";
 import { FLOW_CONTAINERS } from "../../cli/demo/flow-generator.ts";
 import { PARAMETER_SCHEMAS, readParameters, SAMPLE_FILE } from "../../infra/deploy/parameters.ts";
 import { appEnvironment, NOT_ON_FLEX, SET_BY_TEMPLATE } from "../../infra/deploy/settings.ts";
-import { clientsFromEnvironment } from "../../shared/state/account.ts";
-import { blobFunctionName } from "../../shared/workflow/function-names.ts";
-import { ROOT } from "../support/cli.ts";
-import { loadFunctionApp } from "../support/functions-worker.ts";
+import { clientsFromEnvironment } from "../../shared/runtime/state/account.ts";
+import { blobFunctionName } from "../../shared/runtime/workflow/function-names.ts";
+import { ROOT } from "../helpers/cli.ts";
+import { loadFunctionApp } from "../helpers/functions-worker.ts";
 import { expand } from "./bicep.ts";
 
 const sample = readParameters(ROOT + SAMPLE_FILE);
@@ -70,7 +70,7 @@ test("the settings that users may not give are those of the template, and Flex t
 });
 
 test("the samples give only settings that the default pipeline or the code reads", () => {
-  const read = ["pipelines/flow-logs.conf", "shared/workflow/app.ts", "shared/state/account.ts"]
+  const read = ["pipelines/flow-logs.conf", "shared/runtime/workflow/app.ts", "shared/runtime/state/account.ts"]
     .map((path) => readFileSync(ROOT + path, "utf8"))
     .join();
   const { FUNCTIONS_WORKER_RUNTIME: _hosts, ...local } = JSON.parse(

@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test, vi } from "vitest";
 import { CircuitBreaker } from "../../shared/support/circuit-breaker.ts";
-import { testHost } from "./pipeline.ts";
+import { testHost } from "../helpers/pipeline.ts";
 
 function setUp(failuresToOpen) {
   vi.useFakeTimers({ toFake: ["Date"] });

@@ -1,0 +1,66 @@
+import { type ErrorKind, LogflumeError, messageOf } from "../../support/errors.ts";
+import { Event, type Origin } from "../event/event.ts";
+import type { Fields } from "../event/value.ts";
+import type { Decoder, RecordSink } from "./codec.ts";
+
+export interface RawRecord {
+  readonly text: string;
+  readonly origin: Origin;
+  /** The header in force, for a format that has one. */
+  readonly header?: string;
+  /** The ordinal of its first event, when the record is a part of a larger one. */
+  readonly firstOrdinal?: number;
+}
+
+/** Input that could not become an event. */
+export interface Reject {
+  readonly record: RawRecord;
+  readonly kind: ErrorKind;
+  readonly reason: string;
+}
+
+/** What an input hands to the engine: a few hundred to a few thousand events. */
+export interface Batch {
+  readonly events: Event[];
+  readonly rejects: readonly Reject[];
+  /** The same events again, untouched by filters. Called only when a dead letter needs its original. */
+  reread(): Event[] | Promise<Event[]>;
+}
+
+class Collector implements RecordSink {
+  readonly events: Event[] = [];
+  readonly rejects: Reject[] = [];
+  #record!: RawRecord;
+  #ordinal = 0;
+
+  take(decoder: Decoder, record: RawRecord): void {
+    this.#record = record;
+    this.#ordinal = record.firstOrdinal ?? 0;
+    try {
+      decoder.decode(record.text, this, record.header);
+    } catch (error) {
+      this.reject(error instanceof LogflumeError ? error.kind : "malformed", messageOf(error), record.text);
+    }
+  }
+
+  add(fields: Fields): void {
+    this.events.push(Event.from(fields, this.#record.origin, this.#ordinal++));
+  }
+
+  reject(kind: ErrorKind, reason: string, original: string): void {
+    const { origin, header } = this.#record;
+    this.rejects.push({ record: { text: original, origin, header, firstOrdinal: this.#ordinal++ }, kind, reason });
+  }
+}
+
+/** Decodes records into a batch. `extend` adds the input's own fields to each event. */
+export function decodeBatch(decoder: Decoder, records: readonly RawRecord[], extend?: (event: Event) => void): Batch {
+  const collector = new Collector();
+  for (const record of records) collector.take(decoder, record);
+  if (extend) for (const event of collector.events) extend(event);
+  return {
+    events: collector.events,
+    rejects: collector.rejects,
+    reread: () => decodeBatch(decoder, records, extend).events,
+  };
+}

@@ -1,0 +1,31 @@
+import type { ErrorKind } from "../../support/errors.ts";
+import type { ByteWriter } from "../event/byte-writer.ts";
+import type { Event } from "../event/event.ts";
+import type { Fields } from "../event/value.ts";
+
+/** Takes what a decoder finds in one record. Each call takes the next ordinal, so identities do not shift. */
+export interface RecordSink {
+  add(fields: Fields): void;
+  /** Makes a dead letter. `original` is a record of its own, which a replay decodes again. */
+  reject(kind: ErrorKind, reason: string, original: string): void;
+}
+
+/** Inputs cut bytes into records; a decoder turns one record into events. It keeps no state between records. */
+export interface Decoder {
+  /** `lines` end at `delimiter`. `json` records are top-level JSON values, or the items of a `records` array. */
+  readonly framing: "lines" | "json";
+  /** With `\n`, a `\r` before it is dropped too. */
+  readonly delimiter: string;
+  /** A byte-order mark overrides it. */
+  readonly charset: string;
+  /** For a format with header lines: the header from here on if `record` is one, else undefined. */
+  readHeader?(record: string, header: string | undefined): string | undefined;
+  /** Throwing makes the whole record a dead letter. */
+  decode(record: string, sink: RecordSink, header: string | undefined): void;
+}
+
+export interface Codec {
+  readonly decoder?: Decoder;
+  /** Writes the event, with the delimiter if the format has one. */
+  encode?(event: Event, writer: ByteWriter): void;
+}

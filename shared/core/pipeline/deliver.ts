@@ -1,0 +1,86 @@
+import { messageOf } from "../../support/errors.ts";
+import type { Batch } from "./batch.ts";
+import { type DeadLetter, letterForReject, lettersForFailures } from "./dead-letter.ts";
+import type { CompiledInput, Pipeline } from "./pipeline.ts";
+import { type Failure, type Run, runFilters } from "./run-filters.ts";
+import { runOutputs } from "./run-outputs.ts";
+
+/** Where batches come from, and where what fails goes. */
+export interface Delivery {
+  readonly pipeline: Pipeline;
+  readonly input: Pick<CompiledInput, "id" | "decorate">;
+  readonly run: Run;
+  /** Resolves once the letters are durable. */
+  storeLetters(letters: readonly DeadLetter[]): Promise<void>;
+}
+
+export async function bury(delivery: Delivery, letters: readonly DeadLetter[]): Promise<void> {
+  if (letters.length === 0) return;
+  await delivery.run.persist(() => delivery.storeLetters(letters));
+  delivery.run.tally.deadLetters += letters.length;
+}
+
+/** Counts a fresh batch and applies the input's common options. What cannot go on is returned as dead letters. */
+export async function admit(
+  { input, run }: Delivery,
+  batch: Batch,
+): Promise<{ events: Batch["events"]; letters: DeadLetter[] }> {
+  run.tally.read += batch.events.length + batch.rejects.length;
+  const letters = batch.rejects.map((reject) => letterForReject(input.id, reject));
+  const { decorate } = input;
+  if (!decorate) return { events: batch.events, letters };
+  const failures: Failure[] = [];
+  const events = batch.events.filter((event) => {
+    try {
+      decorate(event);
+      return true;
+    } catch (error) {
+      failures.push({ event, kind: "filter", reason: `${input.id}: ${messageOf(error)}` });
+      return false;
+    }
+  });
+  return { events, letters: [...letters, ...(await lettersForFailures(input.id, failures, batch.reread))] };
+}
+
+/**
+ * Filters a batch, and returns the function that sends it. When that resolves, every event has been accepted by
+ * every output, dropped on purpose, or stored as a dead letter. The two halves let one batch be sent while the next is filtered.
+ */
+export async function filterBatch(delivery: Delivery, batch: Batch, fromStep = 0): Promise<() => Promise<void>> {
+  const { pipeline, input, run } = delivery;
+  const admitted = await admit(delivery, batch);
+  const { events, failures } = await runFilters(pipeline, admitted.events, run, fromStep);
+  return async () => {
+    const refused = await runOutputs(pipeline, events, run);
+    const letters = await lettersForFailures(input.id, [...failures, ...refused], batch.reread);
+    await bury(delivery, [...admitted.letters, ...letters]);
+  };
+}
+
+/** Delivers all the batches in order, reading and filtering the next while one is being sent. */
+export async function deliverAll<End>(delivery: Delivery, batches: AsyncIterator<Batch, End>): Promise<End> {
+  let sending: Promise<void> = Promise.resolve();
+  let sendFailed: (error: unknown) => void = () => {};
+  // An input may wait long for more, so a failed send must interrupt the wait.
+  const nextBatch = (): Promise<IteratorResult<Batch, End>> =>
+    new Promise((resolve, reject) => {
+      sendFailed = reject;
+      batches.next().then(resolve, reject);
+    });
+  try {
+    let next = await nextBatch();
+    for (; !next.done; next = await nextBatch()) {
+      const send = await filterBatch(delivery, next.value);
+      await sending;
+      sending = send();
+      sending.catch((error: unknown) => sendFailed(error));
+    }
+    await sending;
+    return next.value;
+  } catch (error) {
+    // Lets the input release what it holds, once any read that is under way returns.
+    batches.return?.().catch(() => {});
+    await sending.catch(() => {});
+    throw error;
+  }
+}

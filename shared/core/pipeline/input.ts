@@ -1,0 +1,103 @@
+import type { Json } from "../event/value.ts";
+import type { Schedule } from "../time/schedule.ts";
+import type { Batch, RawRecord } from "./batch.ts";
+import type { CursorStore } from "./cursor-store.ts";
+import type { Lifecycle } from "./plugin.ts";
+
+interface InputBase extends Lifecycle {
+  /** Decodes a record that was rejected earlier, when its dead letter is replayed. */
+  decode?(record: RawRecord): Batch;
+}
+
+/** An input with nothing to resume from, such as standard input. It runs only on the command line. */
+export interface StreamInput extends InputBase {
+  readonly kind: "stream";
+  batches(): AsyncIterable<Batch>;
+}
+
+/** How the engine finds blobs with unread bytes. A unit is a blob's name. */
+export interface BlobWatch {
+  readonly kind: "blob";
+  readonly container: string;
+  readonly intervalSeconds: number;
+  /** Whether a blob that a trigger names belongs to this input. */
+  accepts(unit: string): boolean;
+  /** The blobs that are being written now and may have unread bytes. Must stay cheap however many old blobs there are. */
+  live(cursors: CursorStore): AsyncIterable<string>;
+  /**
+   * One page of a pass over every blob: those that may have unread bytes, and where the next page starts.
+   * The engine works through the page, then stores `next`, so a pass resumes after a restart.
+   */
+  backlog(cursors: CursorStore, from: string | undefined): Promise<{ units: string[]; next: string | undefined }>;
+}
+
+/** An input that runs on a timer. It has one unit, whose name is empty. Without a schedule it runs once. */
+export interface Timetable {
+  readonly kind: "schedule";
+  readonly schedule: Schedule | undefined;
+  /** Whether a run that falls due during another follows it at once. At most one ever waits. */
+  readonly catchUp: boolean;
+}
+
+export interface Plan<Cursor, Slice> {
+  /** They run in parallel, and pass through orchestration history: small, and without events or secrets. */
+  readonly slices: readonly Slice[];
+  /** Stored before any slice runs. `null` removes the row. */
+  readonly cursor?: Cursor | null;
+  /** Unread bytes of the unit, these slices included. */
+  readonly bytesBehind?: number;
+}
+
+export interface SliceEnd<Result> {
+  /** Passes through orchestration history, like a slice. */
+  readonly result: Result;
+  readonly bytesRead: number;
+}
+
+export interface Settlement<Cursor> {
+  /** Undefined leaves the cursor where it is. */
+  readonly cursor: Cursor | undefined;
+  /** For each slice, whether the new cursor covers it, so that it will not be read again. */
+  readonly covered: readonly boolean[];
+  /** Whether to plan again at once. */
+  readonly more: boolean;
+}
+
+export interface Progress {
+  /** Where the input stands, in words for the status page. */
+  readonly cursor: string;
+  readonly bytesBehind?: number;
+  /** How long the oldest unread data has waited; 0 when there is none. */
+  readonly lagSeconds?: number;
+  /** Set when measuring stopped early, so that the figures are lower bounds. */
+  readonly atLeast?: boolean;
+}
+
+/**
+ * An input that resumes. Its work comes in units (blobs), each with a stored cursor, and goes in rounds: `plan`,
+ * `read` each slice, `settle`. Each call can run in another process, and more than once. The engine stores cursors
+ * under the row's ETag, so of two workers in the same round only one moves it.
+ */
+export interface SlicedInput<Cursor extends Json = Json, Slice extends Json = Json, Result extends Json = Json>
+  extends InputBase {
+  readonly kind: "sliced";
+  /** What it reads, such as `account/container`. Cursors belong to it, so its form must never change. No secrets. */
+  readonly source: string;
+  readonly trigger: BlobWatch | Timetable;
+  /** What it throws is reported with the unit's name, and stops no other unit. */
+  plan(unit: string, cursor: Cursor | undefined, cursors: CursorStore): Promise<Plan<Cursor, Slice>>;
+  /** The result counts only if every batch was delivered. Must end well within the function time limit. */
+  read(unit: string, slice: Slice): AsyncGenerator<Batch, SliceEnd<Result>, void>;
+  /** The cursor after a round. A slice that failed has no result. */
+  settle(
+    unit: string,
+    cursor: Cursor | undefined,
+    outcomes: readonly { slice: Slice; result: Result | undefined }[],
+  ): Settlement<Cursor> | Promise<Settlement<Cursor>>;
+  /** Measures against the source, within a few seconds. Changes nothing. */
+  progress(cursors: CursorStore): Promise<Progress>;
+  /** Removes rows that are no longer needed. Runs about once a day. */
+  tidy?(cursors: CursorStore): Promise<void>;
+}
+
+export type Input = StreamInput | SlicedInput;

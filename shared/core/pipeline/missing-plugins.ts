@@ -1,0 +1,63 @@
+import { didYouMean } from "../../support/nearest.ts";
+import { getOwn } from "../event/value.ts";
+import { PLUGIN_KINDS, type PluginKind } from "./plugin.ts";
+
+const NO_LISTENER =
+  "A function app cannot listen on a port. Have the sender write to Blob Storage or Elasticsearch, and read from there.";
+const OWN_PLUGIN = "Write it as a plugin of your own (docs/adding-a-plugin.md).";
+const VIA_INGEST = (processor: string): string =>
+  `Use the ${processor} processor through the elastic_integration filter.`;
+const VIA_INDEX =
+  "Index the events, and alert or forward from Elasticsearch; or write an output of your own (docs/adding-a-plugin.md).";
+
+const each = (names: string, advice: string): Record<string, string> =>
+  Object.fromEntries(names.split(" ").map((name) => [name, advice]));
+
+/** Logstash plugins that logflume lacks, with what to do instead. */
+export const ALTERNATIVES: Record<PluginKind, Record<string, string>> = {
+  input: {
+    ...each("beats elastic_agent tcp udp syslog http gelf lumberjack snmptrap logstash", NO_LISTENER),
+    ...each("azureblob azure_blob", "Use azure_blob_storage, with `storageaccount`, `access_key` and `container`."),
+    ...each("file s3", "Put the files in Blob Storage and use azure_blob_storage, or pipe them to stdin."),
+    ...each("azure_event_hubs kafka", "Send the diagnostic setting to a storage account, and use azure_blob_storage."),
+    ...each("jdbc redis rabbitmq sqs exec heartbeat", OWN_PLUGIN),
+    dead_letter_queue: "Use `logflume dead-letters replay`.",
+    pipeline: "Pipelines are not linked. Join their files in one folder and route with conditionals.",
+    opensearch: "Use the elasticsearch input, which also speaks to OpenSearch.",
+  },
+  codec: {
+    multiline: "A record must stand alone, so that a read can resume anywhere. Write such logs as JSON lines.",
+    ...each("avro cef collectd msgpack netflow protobuf fluent es_bulk edn edn_lines dots", OWN_PLUGIN),
+  },
+  filter: {
+    ruby: "There is no Ruby here. Use mutate, math with `expression`, a Painless script through elastic_integration, or a plugin of your own (docs/adding-a-plugin.md).",
+    useragent: VIA_INGEST("user_agent"),
+    urldecode: VIA_INGEST("urldecode"),
+    de_dot: VIA_INGEST("dot_expander"),
+    bytes: VIA_INGEST("bytes"),
+    tld: VIA_INGEST("registered_domain"),
+    ...each("uuid anonymize checksum", "Use the fingerprint filter."),
+    ...each("jdbc_streaming elasticsearch dns http", "Look the values up with jdbc_static, memcached or translate."),
+    ...each(
+      "aggregate elapsed throttle multiline",
+      "Instances share no memory. Use metrics, or a transform in Elasticsearch.",
+    ),
+    syslog_pri: "Use math (divide and modulo by 8) and translate.",
+    ...each("xml truncate alter range cipher", OWN_PLUGIN),
+  },
+  output: {
+    opensearch: "Use the elasticsearch output, which also speaks to OpenSearch.",
+    elasticsearch_http: "Use the elasticsearch output.",
+    csv: "Use the file output with the line codec and a `format`.",
+    pipeline: "Pipelines are not linked. Join their files in one folder and route with conditionals.",
+    ...each("http kafka s3 tcp udp syslog email redis rabbitmq statsd logstash exec null", VIA_INDEX),
+  },
+};
+
+export function explainMissing(kind: PluginKind, name: string, namesOf: (kind: PluginKind) => string[]): string {
+  const alternative = getOwn(ALTERNATIVES[kind], name);
+  if (alternative) return `logflume does not have Logstash's ${name} ${kind}. ${alternative}`;
+  const otherKind = PLUGIN_KINDS.find((other) => namesOf(other).includes(name));
+  const hint = otherKind ? ` There is one among the ${otherKind}s.` : didYouMean(name, namesOf(kind));
+  return `there is no ${kind} named "${name}".${hint || ` The ${kind}s are ${namesOf(kind).join(", ")}.`}`;
+}

@@ -1,0 +1,77 @@
+import { type Setting, setting, types } from "../../core/config/setting.ts";
+import type { FieldRef } from "../../core/event/field.ts";
+import { setPath } from "../../core/event/field-path.ts";
+import { repeatedJsonParser } from "../../core/event/json-shape.ts";
+import { type Fields, isMap, type Value } from "../../core/event/value.ts";
+import type { Decoder } from "../../core/pipeline/codec.ts";
+import { LogflumeError } from "../../support/errors.ts";
+import { wrapItem } from "../framing/rules.ts";
+import { keepOriginal } from "./settings.ts";
+
+export const targetSetting: Setting<FieldRef | undefined> = setting(
+  types.field,
+  "The field that takes the parsed object. Without it, the object's fields are the event's.",
+);
+
+const SINGLE_QUOTED_PROPERTIES = /"properties"\s*:\s*\{\s*'/;
+/** A string in either kind of quotes. An apostrophe ends one only before punctuation, as Azure does not escape them all. */
+const STRING = /"[^"\\]*(?:\\.[^"\\]*)*"?|'([^'\\]*(?:(?:\\.|'(?!\s*[,:}\]]))[^'\\]*)*)'?/gs;
+const REQUOTED: Readonly<Record<string, string>> = { "\\'": "'", '"': '\\"' };
+
+/** Rewrites single-quoted strings. A JSON5 parser would read most of them too, but would not keep numbers exact. */
+function withDoubleQuotes(text: string): string {
+  return text.replace(STRING, (whole, inner: string | undefined) =>
+    inner === undefined ? whole : `"${inner.replace(/\\.|"/gs, (found) => REQUOTED[found] ?? found)}"`,
+  );
+}
+
+type Parse = (text: string) => Value;
+
+function parseOrError(parse: Parse, text: string): Value | SyntaxError {
+  try {
+    return parse(text);
+  } catch (error) {
+    if (error instanceof SyntaxError) return error;
+    throw error;
+  }
+}
+
+/** Some of Azure's diagnostic logs write `properties` with single quotes. */
+function parseAzureJson(parse: Parse, text: string): Value | SyntaxError {
+  const value = parseOrError(parse, text);
+  return value instanceof SyntaxError && SINGLE_QUOTED_PROPERTIES.test(text)
+    ? parseOrError(parse, withDoubleQuotes(text))
+    : value;
+}
+
+/** Gives the fields of an event that has a decoded object at `target`, or at the top. */
+export function placeAt(target: FieldRef | undefined): (object: Fields) => Fields {
+  return (object) => {
+    if (!target) return object;
+    const fields: Fields = {};
+    setPath(fields, target.path, object, target.name);
+    return fields;
+  };
+}
+
+/**
+ * An object is an event, a list of objects is several, and anything else is kept in `message` and tagged.
+ * An item that framing cut from a list comes with a header, and is a dead letter if it is damaged.
+ */
+export function decodeJson(target: FieldRef | undefined, keepsOriginal: boolean): Decoder["decode"] {
+  const place = placeAt(target);
+  const parse = repeatedJsonParser();
+  return (record, sink, header) => {
+    const text = header === undefined ? record : wrapItem(record, header);
+    const value = parseAzureJson(parse, text);
+    if (value instanceof SyntaxError) {
+      if (header !== undefined) throw new LogflumeError("malformed", `the record is not valid JSON: ${value.message}`);
+    } else if (isMap(value)) {
+      return sink.add(keepsOriginal ? keepOriginal(place(value), text) : place(value));
+    } else if (Array.isArray(value) && value.every(isMap)) {
+      for (const object of value) sink.add(place(object));
+      return;
+    }
+    if (record.trim() !== "") sink.add({ message: record, tags: ["_jsonparsefailure"] });
+  };
+}

@@ -1,0 +1,67 @@
+import type { FieldRef } from "../../core/event/field.ts";
+import { parseNumber } from "../../core/event/numbers.ts";
+import { Timestamp } from "../../core/event/timestamp.ts";
+import { type Fields, setOwn, type Value } from "../../core/event/value.ts";
+import type { Decoder } from "../../core/pipeline/codec.ts";
+import { memoize } from "../../support/lazy.ts";
+import { placeAt } from "./json.ts";
+import { keepOriginal } from "./settings.ts";
+
+const NUMERIC = /^(?:[cs]-port|(?:sc|cs)-bytes|sc-(?:sub|win32-)?status|time-taken)$/i;
+const FIELDS_DIRECTIVE = /^#Fields:/i;
+
+type Column = { name: string; read(cell: string): Value };
+
+function toColumn(name: string): Column {
+  if (NUMERIC.test(name)) return { name, read: (cell) => (/^\d+(?:\.\d+)?$/.test(cell) ? parseNumber(cell) : cell) };
+  return { name, read: /^cs\(User-Agent\)$/i.test(name) ? (cell) => cell.replaceAll("+", " ") : (cell) => cell };
+}
+
+const columnsOf = memoize((header: string): Column[] => header.split(/\s+/).map(toColumn), 100);
+
+function cellsOf(line: string, count: number): string[] {
+  const cells = line.split(line.includes("\t") ? "\t" : " ");
+  if (cells.length === count) return cells;
+  // IIS never quotes, but the format allows it.
+  return Array.from(
+    line.matchAll(/"((?:[^"]|"")*)"(?!\S)|\S+/g),
+    ([cell, quoted]) => quoted?.replaceAll('""', '"') ?? cell,
+  );
+}
+
+export interface W3cOptions {
+  readonly charset: string;
+  readonly keepsOriginal: boolean;
+  readonly columns?: readonly string[] | undefined;
+  readonly target?: FieldRef | undefined;
+}
+
+export function w3cDecoder({ charset, keepsOriginal, columns: given = [], target }: W3cOptions): Decoder {
+  const [place, givenHeader] = [placeAt(target), given.join(" ")];
+  return {
+    framing: "lines",
+    delimiter: "\n",
+    charset,
+    readHeader(record, header) {
+      // Files that were joined keep their byte-order marks.
+      const line = record.startsWith("\ufeff") ? record.slice(1) : record;
+      if (!line.startsWith("#")) return undefined;
+      return FIELDS_DIRECTIVE.test(line) ? line.replace(FIELDS_DIRECTIVE, "").trim() : (header ?? "");
+    },
+    decode(line, sink, header) {
+      if (line.trim() === "") return;
+      const columns = header || givenHeader ? columnsOf(header || givenHeader) : [];
+      const cells = cellsOf(line, columns.length);
+      if (cells.length !== columns.length) return sink.add({ message: line, tags: ["_w3cparsefailure"] });
+      const row: Fields = {};
+      for (const [index, { name, read }] of columns.entries()) {
+        const cell = cells[index] as string;
+        if (cell !== "-") setOwn(row, name, read(cell));
+      }
+      const fields = place(row);
+      const time = row.date && row.time ? Timestamp.parse(`${row.date}T${row.time}`) : undefined;
+      if (time) fields["@timestamp"] = time;
+      sink.add(keepsOriginal ? keepOriginal(fields, line) : fields);
+    },
+  };
+}

@@ -1,0 +1,77 @@
+import type { Options } from "csv-parse/sync";
+import { codeOf, LogflumeError, messageOf } from "../../../support/errors.ts";
+import { requirePackage } from "../../../support/require.ts";
+
+/** A cell with nothing in it, not even quotes, is null. */
+export type Row = (string | null)[];
+
+const SEPARATORS = new Map([
+  [",", "commas"],
+  [";", "semicolons"],
+  ["\t", "tabs"],
+  ["|", "bars"],
+]);
+const SAMPLE_CHARACTERS = 64 * 1024;
+
+/** The separator that most rows have. Where every row has two kinds, only Logstash's comma coming first decides. */
+function detectSeparator(text: string, name: string, warn: (message: string) => void): string {
+  const sample = text
+    .slice(0, SAMPLE_CHARACTERS)
+    .replace(/"[^"]*"/g, "q")
+    .split("\n");
+  if (text.length > SAMPLE_CHARACTERS && sample.length > 1) sample.pop();
+  const rows = sample.filter((row) => /[^\s,;|]/.test(row));
+  const counts = [...SEPARATORS.keys()].map((mark) => ({
+    mark,
+    rows: rows.filter((row) => row.includes(mark)).length,
+  }));
+  const most = Math.max(...counts.map((count) => count.rows));
+  // In a list of bare keys, a stray semicolon is part of a key.
+  if (most * 2 <= rows.length) return ",";
+  const [best = ",", rival] = counts.filter((count) => count.rows === most).map(({ mark }) => mark);
+  if (rival === undefined) return best;
+  const doubt = `${name}: the rows have both ${SEPARATORS.get(best)} and ${SEPARATORS.get(rival)}`;
+  if (best !== "," || rows.some((row) => row.indexOf(rival) < row.indexOf(","))) {
+    throw new LogflumeError("config", `${doubt}. Set csv_separator to the one that separates the columns.`);
+  }
+  warn(`${doubt}, and are split at the commas. Set csv_separator to settle it.`);
+  return best;
+}
+
+function explain(error: unknown, name: string): Error {
+  const line = (error as { lines?: number }).lines ?? 1;
+  if (codeOf(error) === "CSV_QUOTE_NOT_CLOSED") return new LogflumeError("config", `${name}: a quote is never closed`);
+  const cause = codeOf(error)?.includes("QUOTE")
+    ? 'a quote is out of place. Put the whole cell in quotes, and write a quote inside it as "".'
+    : messageOf(error);
+  return new LogflumeError("config", `${name}:${line}: ${cause}`);
+}
+
+/** One row for each row of the sheet, empty ones too, so that an index tells the row number. */
+export function readRows(
+  file: string,
+  name: string,
+  separator: string | undefined,
+  warn: (message: string) => void,
+): Row[] {
+  // Excel's way to name the separator.
+  const declared = /^"?sep=(.)"?[,;\t]*(?=\n)/i.exec(file);
+  const text = file.slice(declared?.[0].length ?? 0);
+  const delimiter = separator ?? declared?.[1] ?? detectSeparator(text, name, warn);
+  const options: Options = { delimiter, record_delimiter: "\n", relax_column_count: true };
+  const { parse } = requirePackage<typeof import("csv-parse/sync")>("csv-parse/sync");
+  const read = (more?: Options): Row[] => parse(text, { ...options, ...more }) as Row[];
+  try {
+    // A cast is slow, and is needed only to tell "" from nothing.
+    if (
+      [`${delimiter}""${delimiter}`, `${delimiter}""\n`, `\n""${delimiter}`].some((empty) =>
+        `\n${text}\n`.includes(empty),
+      )
+    ) {
+      return read({ cast: (cell, { quoting }) => (cell === "" && !quoting ? null : cell) });
+    }
+    return read().map((row) => row.map((cell) => cell || null));
+  } catch (error) {
+    throw explain(error, name);
+  }
+}

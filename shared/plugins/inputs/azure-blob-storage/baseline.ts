@@ -1,0 +1,128 @@
+import { randomUUID } from "node:crypto";
+import type { Rows } from "../../../core/pipeline/cursor-store.ts";
+import { digest } from "../../../support/digest.ts";
+import { LogflumeError } from "../../../support/errors.ts";
+import { lazy, memoize } from "../../../support/lazy.ts";
+import type { BlobInfo } from "./container.ts";
+import type { Cursor } from "./cursor.ts";
+import { listLive } from "./live.ts";
+import type { Settings } from "./settings.ts";
+import type { Source } from "./source.ts";
+
+const START_NOTE = "start";
+export const SHARD_NOTES = "baseline/";
+const BLOBS_PER_SHARD = 2000;
+/** `start_fresh` notes the sizes of the live blobs and of this many pages. It knows the rest by their dates. */
+const FRESH_PAGES = 40;
+
+type Policy = Settings["registry_create_policy"];
+/** Offsets by the hash of the blob's name, and `atMs`, which tells `tidy` when the row was written. */
+type Shard = Record<string, number>;
+type Start = {
+  policy: Policy;
+  epoch: number;
+  /** Names the rows that hold the offsets. */
+  id: string;
+  shards: number;
+  /** When the offsets were true, by the service's clock. */
+  atMs: number;
+  /** Blobs that have not changed since then count as read, whether or not they have an offset. */
+  skipsOlder?: boolean;
+};
+type Offsets = { offsets: Map<string, number>; skipsOlder?: boolean };
+
+const keyOf = (name: string): string => digest(name).slice(0, 16);
+const shardOf = (key: string, shards: number): number => Number.parseInt(key.slice(0, 8), 16) % shards;
+const shardName = (id: string, shard: number): string => `${SHARD_NOTES}${id}/${shard}`;
+
+/**
+ * Where blobs without a cursor start: at Logstash's offsets, at their size when `start_fresh` took effect, or at 0.
+ * It is written beside the cursors and switched on by one guarded row, so workers that race cannot undo each other.
+ */
+export class Baseline {
+  readonly epoch: number;
+  readonly #start: Start | undefined;
+  readonly #shard: (shard: number) => () => Promise<Shard>;
+
+  constructor(notes: Rows, start: Start | undefined) {
+    this.epoch = start?.epoch ?? 0;
+    this.#start = start;
+    const load = async (shard: number): Promise<Shard> => {
+      const stored = await notes.get<Shard>(shardName(start?.id ?? "", shard));
+      if (!stored) throw new LogflumeError("state", "the stored starting offsets are missing. Nothing was changed.");
+      return stored.value;
+    };
+    this.#shard = memoize((shard: number) => lazy(() => load(shard)), 256);
+  }
+
+  /** The baseline that is in force, without making one. */
+  static async peek(notes: Rows): Promise<Baseline> {
+    return new Baseline(notes, (await notes.get<Start>(START_NOTE))?.value);
+  }
+
+  /** The cursor, unless a later `start_over` or `start_fresh` has set it aside. */
+  current(cursor: Cursor | undefined): Cursor | undefined {
+    return cursor && cursor.epoch >= this.epoch ? cursor : undefined;
+  }
+
+  owns(note: string): boolean {
+    return note.startsWith(`${SHARD_NOTES}${this.#start?.id}/`);
+  }
+
+  /** How many of the blob's bytes count as read already. */
+  async offsetOf(blob: BlobInfo): Promise<number> {
+    const start = this.#start;
+    if (!start || blob.createdMs > start.atMs) return 0;
+    if (start.skipsOlder && blob.modifiedMs < start.atMs) return blob.size;
+    if (start.shards === 0) return 0;
+    const key = keyOf(blob.name);
+    const offset = (await this.#shard(shardOf(key, start.shards))())[key] ?? 0;
+    return offset > blob.size ? 0 : offset;
+  }
+}
+
+async function presentSizes(source: Source): Promise<Offsets> {
+  const offsets = new Map<string, number>();
+  for await (const blobs of listLive(source, {})) for (const { name, size } of blobs) offsets.set(keyOf(name), size);
+  let pages = 0;
+  for await (const { blobs, next } of source.container.pages(source.prefix, source.pageSize)) {
+    for (const { name, size } of blobs) if (!offsets.has(keyOf(name))) offsets.set(keyOf(name), size);
+    if (++pages === FRESH_PAGES && next !== undefined) return { offsets, skipsOlder: true };
+  }
+  return { offsets };
+}
+
+async function store(
+  notes: Rows,
+  { offsets, skipsOlder }: Offsets,
+): Promise<Pick<Start, "id" | "shards" | "skipsOlder">> {
+  const id = randomUUID();
+  const shards = Array.from({ length: Math.ceil(offsets.size / BLOBS_PER_SHARD) }, (): Shard => ({ atMs: Date.now() }));
+  for (const [key, offset] of offsets) (shards[shardOf(key, shards.length)] as Shard)[key] = offset;
+  for (const [index, shard] of shards.entries()) await notes.put(shardName(id, index), shard, undefined);
+  return { id, shards: shards.length, skipsOlder };
+}
+
+/** Applies `policy` if it is not the one that was applied last. `loadRegistry` is called only at the very first start. */
+export async function openBaseline(
+  source: Source,
+  notes: Rows,
+  policy: Policy,
+  loadRegistry: () => Promise<Map<string, number>>,
+): Promise<Baseline> {
+  const stored = await notes.get<Start>(START_NOTE);
+  if (stored?.value.policy === policy) return new Baseline(notes, stored.value);
+  let start: Start;
+  if (stored && policy === "resume") {
+    start = { ...stored.value, policy };
+  } else {
+    const atMs = (await source.container.list(source.prefix, undefined, { size: 1 })).nowMs;
+    const registry = policy === "resume" ? [...(await loadRegistry())] : [];
+    const imported = { offsets: new Map(registry.map(([name, offset]) => [keyOf(name), offset])) };
+    const written = await store(notes, policy === "start_fresh" ? await presentSizes(source) : imported);
+    start = { ...written, policy, atMs, epoch: stored ? stored.value.epoch + 1 : 0 };
+  }
+  if ((await notes.put(START_NOTE, start, stored?.etag)) === undefined) return Baseline.peek(notes);
+  if (policy !== "resume") source.log.info(`${policy} has taken effect, and will not again at later starts`);
+  return new Baseline(notes, start);
+}

@@ -1,0 +1,110 @@
+import picomatch from "picomatch";
+import type { Batch } from "../../../core/pipeline/batch.ts";
+import type { CursorStore } from "../../../core/pipeline/cursor-store.ts";
+import type { SlicedInput, SliceEnd } from "../../../core/pipeline/input.ts";
+import { lazy, memoize } from "../../../support/lazy.ts";
+import type { LogDetails } from "../../../support/log.ts";
+import { type Baseline, openBaseline } from "./baseline.ts";
+import { connect } from "./connection.ts";
+import { Container } from "./container.ts";
+import type { Cursor, Result, Slice } from "./cursor.ts";
+import { formatChooser } from "./formats.ts";
+import { type Layout, listLive } from "./live.ts";
+import { plan, settle } from "./plan.ts";
+import { readSlice } from "./read.ts";
+import { loadRegistry } from "./registry.ts";
+import type { Context, Settings } from "./settings.ts";
+import { SIZES, type Sizes, type Source } from "./source.ts";
+import { Comparer } from "./unread.ts";
+import { measure, tidy } from "./upkeep.ts";
+
+function nameFilter({ prefix = "", path_filters, registry_path }: Settings, context: Context): Source["accepts"] {
+  if (path_filters.length === 0 || path_filters.includes(""))
+    throw context.problem("path_filters", 'an empty filter matches no blob. "**/*" matches them all.');
+  // In Ruby's fnmatch, which Logstash uses, these characters are plain text.
+  const patterns = path_filters.map((pattern) => pattern.replace(/(?<!\\)[()|+"]/g, "\\$&"));
+  const options = { dot: true, nonegate: true, noextglob: true, posix: true, windows: false };
+  const matches = path_filters.includes("**/*") ? () => true : picomatch(patterns, options);
+  return (name) => name !== registry_path && name.startsWith(prefix) && matches(name);
+}
+
+async function openSource(settings: Settings, context: Context, sizes: Sizes): Promise<Source> {
+  const { account, client } = connect(settings, context);
+  return {
+    ...sizes,
+    container: new Container(account, client, context.signal, context.log),
+    prefix: settings.prefix ?? "",
+    quietMs: settings.quiet_period * 1000,
+    log: context.log,
+    accepts: nameFilter(settings, context),
+    formatOf: await formatChooser(settings, context),
+  };
+}
+
+export async function createBlobInput(
+  settings: Settings,
+  context: Context,
+  sizes: Partial<Sizes> = {},
+): Promise<SlicedInput<Cursor, Slice, Result>> {
+  const source = await openSource(settings, context, { ...SIZES, ...sizes });
+  const { container, prefix, log } = source;
+  const layout: Layout = {};
+  const registry = (): Promise<Map<string, number>> => loadRegistry(container, settings, context);
+  const baselineOf = memoize((cursors: CursorStore): (() => Promise<Baseline>) =>
+    lazy(() => openBaseline(source, cursors.notes, settings.registry_create_policy, registry)),
+  );
+  const comparerOf = async (cursors: CursorStore): Promise<Comparer> =>
+    new Comparer(source, cursors, await baselineOf(cursors)());
+  const logTime = (what: string, startedMs: number, details: LogDetails): void => {
+    if (settings.debug_timer) log.info(what, { ...details, ms: Date.now() - startedMs });
+  };
+  let eventsRead = 0;
+
+  async function* live(cursors: CursorStore): AsyncGenerator<string> {
+    const [startedMs, comparer] = [Date.now(), await comparerOf(cursors)];
+    for await (const blobs of listLive(source, layout))
+      for (const { blob } of await comparer.unread(blobs)) yield blob.name;
+    logTime("listed the live blobs", startedMs, { container: container.path });
+  }
+
+  async function backlog(cursors: CursorStore, from?: string): Promise<{ units: string[]; next: string | undefined }> {
+    const [startedMs, comparer] = [Date.now(), await comparerOf(cursors)];
+    const { blobs, next } = await container.list(prefix, from, { size: source.pageSize });
+    const units = (await comparer.unreadOfPage(blobs, true)).map(({ blob }) => blob.name);
+    logTime("listed a page of blobs", startedMs, { blobs: blobs.length, unread: units.length });
+    return { units, next };
+  }
+
+  async function* read(name: string, slice: Slice): AsyncGenerator<Batch, SliceEnd<Result>, void> {
+    const [startedMs, range] = [Date.now(), { blob: name, from: slice.place.offset, to: slice.until }];
+    if (eventsRead < settings.debug_until) log.info("reading", { ...range, eventsRead });
+    const batches = readSlice(source, name, slice);
+    for (let next = await batches.next(); ; next = await batches.next()) {
+      if (next.done) {
+        logTime("read a slice", startedMs, range);
+        return next.value;
+      }
+      eventsRead += next.value.events.length;
+      yield next.value;
+    }
+  }
+
+  return {
+    kind: "sliced",
+    source: prefix ? `${container.path}/${prefix}` : container.path,
+    trigger: {
+      kind: "blob",
+      container: settings.container,
+      intervalSeconds: settings.interval,
+      accepts: source.accepts,
+      live,
+      backlog,
+    },
+    plan: async (name, cursor, cursors) => plan(source, await baselineOf(cursors)(), name, cursor),
+    read,
+    settle: (name, _cursor, outcomes) => settle(source, name, outcomes),
+    progress: (cursors) => measure(source, cursors, layout),
+    tidy: (cursors) => tidy(source, cursors),
+    decode: (record) => source.formatOf(record.origin.source.slice(container.path.length + 1)).decode([record]),
+  };
+}

@@ -1,0 +1,164 @@
+import type { Batch } from "../../../core/pipeline/batch.ts";
+import type { SliceEnd } from "../../../core/pipeline/input.ts";
+import { BEHIND_BYTES, Framer } from "../../../engines/framing/framer.ts";
+import { GzipFault, inflate, isGzip } from "../../../engines/framing/gzip.ts";
+import { Batcher } from "./batches.ts";
+import { BlobBytes, Replaced } from "./blob-bytes.ts";
+import { bears, markOf, type Place, type Result, type Slice, type Status } from "./cursor.ts";
+import type { Source } from "./source.ts";
+
+/** Records are cut from this much at a time, so that few are in memory at once. */
+const PIECE_BYTES = 2 ** 18;
+/** A quiet interface adds only some 500 bytes a minute, and the overlap must stay small beside that. */
+const FLOW_MARK_BYTES = 32;
+
+type Reading<End = Status> = AsyncGenerator<Batch, End, void>;
+
+class SliceReader {
+  readonly bytes: BlobBytes;
+  readonly #source: Source;
+  readonly #name: string;
+  readonly #slice: Slice;
+  readonly #batcher: Batcher;
+  readonly #framer: Framer;
+  #place: Place;
+
+  constructor(source: Source, name: string, slice: Slice) {
+    const { place, version } = slice;
+    const format = source.formatOf(name);
+    const [offset, behind] = place.gzip ? [0, undefined] : [place.offset, place.behind];
+    this.bytes = new BlobBytes(source.container, name, version, offset, behind);
+    this.#source = source;
+    this.#name = name;
+    this.#slice = slice;
+    this.#place = place;
+    this.#batcher = new Batcher(`${source.container.path}/${name}`, format, place);
+    this.#framer = new Framer(format.rules, { from: { offset: place.offset, state: place.state }, keepsBytes: true });
+  }
+
+  async *read(): Reading<Result> {
+    const { place, until, isExact } = this.#slice;
+    const first = await this.bytes.readTo(place.gzip ? this.#source.sliceBytes : until, isExact);
+    const gzip = (place.offset === 0 || place.gzip) && isGzip(first);
+    if (place.gzip && !gzip && place.offset > 0) throw new Replaced();
+    const start = Buffer.from(first.subarray(0, BEHIND_BYTES));
+    this.#framer.behind = this.bytes.overlap;
+    const status = gzip ? yield* this.#readGzip(first) : yield* this.#readPlain(first);
+    yield* this.#batcher.flush();
+
+    const { position, behind } = this.#framer;
+    const head = place.offset > 0 ? place.head : markOf(gzip ? start : start.subarray(0, position.offset));
+    const skipTo = this.#batcher.skipTo > position.offset ? this.#batcher.skipTo : undefined;
+    const mark = markOf(position.state.flows ? behind.subarray(-FLOW_MARK_BYTES) : behind);
+    return { status, place: { ...this.#place, ...position, behind: mark, head, skipTo, gzip: gzip || undefined } };
+  }
+
+  *#push(chunk: Buffer): Generator<Batch> {
+    for (let at = 0; at < chunk.length; at += PIECE_BYTES)
+      yield* this.#batcher.add(this.#framer.push(chunk.subarray(at, at + PIECE_BYTES)));
+  }
+
+  /** Deals with whatever follows the last whole record of the blob. */
+  *#finish(isFinal: boolean): Generator<Batch, Status> {
+    yield* this.#batcher.add(this.#framer.flush("open"));
+    const { position, behind } = this.#framer;
+    const rest = this.#framer.flush("end");
+    if (isFinal && !this.bytes.hasChanged) {
+      yield* this.#batcher.add(rest);
+      this.#place = { ...this.#place, sent: rest.length > 0 ? this.#batcher.lastKey : undefined };
+      return "done";
+    }
+    this.#framer.position = position;
+    this.#framer.behind = behind;
+    if (!rest.some((frame) => this.#batcher.isNew(frame))) return "done";
+    const details = { blob: this.#name, offset: position.offset, quietSeconds: this.#source.quietMs / 1000 };
+    this.#source.log.info(
+      "the blob's last record has no end yet; it is read when it has, or the blob is quiet",
+      details,
+    );
+    return "waiting";
+  }
+
+  async *#readPlain(first: Buffer): Reading {
+    const { until, isExact, isFinal } = this.#slice;
+    yield* this.#push(first);
+    if (isExact) {
+      yield* this.#batcher.add(this.#framer.flush("boundary"));
+      this.#framer.position = { offset: until, state: this.#slice.place.state };
+      this.#framer.behind = Buffer.concat([this.bytes.overlap, first.subarray(-BEHIND_BYTES)]).subarray(-BEHIND_BYTES);
+      return "reading";
+    }
+    // Reads on in small steps to the end of the record under way, which the next slice would else download again.
+    const reached = this.#framer.position.offset;
+    while (!this.bytes.isAtEnd && this.#framer.position.offset === reached) {
+      const step = Math.ceil(Math.max(this.#source.sliceBytes / 64, (this.bytes.offset - reached) / 4));
+      yield* this.#push(await this.bytes.readTo(this.bytes.offset + step));
+    }
+    return this.bytes.isAtEnd ? yield* this.#finish(isFinal) : "reading";
+  }
+
+  async *#compressed(first: Buffer): AsyncGenerator<Buffer> {
+    yield first;
+    while (!this.bytes.isAtEnd) yield await this.bytes.readTo(this.bytes.offset + this.#source.sliceBytes);
+  }
+
+  /** The inflated bytes from the slice's offset on. */
+  async *#inflated(first: Buffer): AsyncGenerator<Buffer> {
+    const { offset, behind } = this.#slice.place;
+    let toSkip = offset;
+    for await (const chunk of inflate(this.#compressed(first))) {
+      const skipped = chunk.subarray(0, toSkip);
+      toSkip -= skipped.length;
+      if (skipped.length > 0) {
+        const seen = Buffer.concat([this.#framer.behind, skipped.subarray(-BEHIND_BYTES)]);
+        this.#framer.behind = seen.subarray(Math.max(0, seen.length - (behind?.[0] ?? 0)));
+        if (toSkip === 0 && behind && !bears(this.#framer.behind, behind)) throw new Replaced();
+      }
+      if (toSkip === 0) yield chunk.subarray(skipped.length);
+    }
+    if (toSkip > 0) throw new Replaced();
+  }
+
+  async *#readGzip(first: Buffer): Reading {
+    const { place, isFinal, isAppendBlob, version } = this.#slice;
+    // What was there before logflume began is known only in compressed bytes.
+    this.#batcher.skipTo = 0;
+    try {
+      if (place.offset === 0) await refuseBomb(first);
+      for await (const chunk of this.#inflated(first)) {
+        yield* this.#push(chunk);
+        if (this.#framer.position.offset - place.offset >= this.#source.gzipSliceBytes) return "reading";
+      }
+      return yield* this.#finish(isFinal || !isAppendBlob);
+    } catch (error) {
+      if (!(error instanceof GzipFault)) throw error;
+      yield* this.#batcher.add(this.#framer.flush("open"));
+      if (error.isCutShort && (!isFinal || this.bytes.hasChanged)) return "waiting";
+      const { offset } = this.#framer.position;
+      const fault = { kind: error.kind, reason: `${error.message}. The blob is not read past this place.` };
+      yield* this.#batcher.add([{ offset, text: `gzip blob of ${version.size} bytes`, header: undefined, fault }]);
+      return "done";
+    }
+  }
+}
+
+/** Throws if the start of a gzip blob alone is over the limit, before any time goes into its records. */
+async function refuseBomb(first: Buffer): Promise<void> {
+  try {
+    for await (const _chunk of inflate([first]));
+  } catch (error) {
+    if (!(error instanceof GzipFault) || error.kind === "too_large") throw error;
+  }
+}
+
+export async function* readSlice(source: Source, name: string, slice: Slice): Reading<SliceEnd<Result>> {
+  const reader = new SliceReader(source, name, slice);
+  try {
+    return { result: yield* reader.read(), bytesRead: reader.bytes.bytesRead };
+  } catch (error) {
+    if (!(error instanceof Replaced)) throw error;
+    return { result: "replaced", bytesRead: reader.bytes.bytesRead };
+  } finally {
+    reader.bytes.release();
+  }
+}

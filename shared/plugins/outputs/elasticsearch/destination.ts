@@ -1,0 +1,89 @@
+import { compileTemplate, type Template } from "../../../core/event/template.ts";
+import type { OutputContext, OutputSettings } from "./settings.ts";
+
+/** Where documents go. */
+export type Destination =
+  | { readonly kind: "index"; readonly index: Template; readonly isDefault: boolean }
+  | { readonly kind: "alias"; readonly alias: string }
+  | { readonly kind: "stream" };
+
+type Name = keyof OutputSettings;
+
+const STREAM_SETTINGS: readonly Name[] = [
+  "data_stream_type",
+  "data_stream_dataset",
+  "data_stream_namespace",
+  "data_stream_auto_routing",
+  "data_stream_sync_fields",
+];
+const INDEX_SETTINGS: readonly Name[] = [
+  "index",
+  "template",
+  "template_name",
+  "ilm_rollover_alias",
+  "ilm_policy",
+  "ilm_pattern",
+  "version",
+  "parent",
+  "upsert",
+  "script",
+];
+
+/** The name that Logstash gives its default index, template and alias. */
+export const defaultName = ({ ecs }: OutputContext): string => (ecs === "disabled" ? "logstash" : "ecs-logstash");
+
+function rulesOutStream(settings: OutputSettings, context: OutputContext): Name | undefined {
+  if (settings.action && !settings.action.source.startsWith("create")) return "action";
+  if (settings.manage_template) return "manage_template";
+  return settings.ilm_enabled === "true" ? "ilm_enabled" : INDEX_SETTINGS.find(context.given);
+}
+
+function wantsStream(settings: OutputSettings, context: OutputContext): boolean {
+  const forStream = STREAM_SETTINGS.find(context.given);
+  const forIndex = rulesOutStream(settings, context);
+  if (settings.data_stream === "false") {
+    if (forStream) throw context.problem(forStream, `${forStream} cannot be used with data_stream => false`);
+    return false;
+  }
+  if (settings.data_stream !== "true" && !forStream) {
+    return settings.data_stream === "auto" && !forIndex && context.ecs !== "disabled";
+  }
+  if (forIndex) throw context.problem(forIndex, `this ${forIndex} cannot be used with a data stream`);
+  return true;
+}
+
+function rolloverAlias(settings: OutputSettings, context: OutputContext): string | undefined {
+  const byDefault = settings.ilm_enabled === "true" && !settings.index ? defaultName(context) : undefined;
+  const alias = settings.ilm_enabled === "false" ? undefined : settings.ilm_rollover_alias || byDefault;
+  if (alias?.includes("%{")) throw context.problem("ilm_rollover_alias", "a rollover alias cannot hold %{...}");
+  if (alias && settings.index) context.warn("index", "index has no effect, because documents go to ilm_rollover_alias");
+  const idle =
+    settings.ilm_enabled === "true"
+      ? "ilm_enabled"
+      : (["ilm_policy", "ilm_pattern", "ilm_rollover_alias"] as const).find(context.given);
+  if (!alias && idle)
+    context.warn(idle, `${idle} has no effect unless ilm_rollover_alias is set and ilm_enabled is not false`);
+  return alias;
+}
+
+export function chooseDestination(settings: OutputSettings, context: OutputContext): Destination {
+  if (wantsStream(settings, context)) return { kind: "stream" };
+  const alias = rolloverAlias(settings, context);
+  if (alias) return { kind: "alias", alias };
+  const defaultIndex = `${defaultName(context)}-%{+yyyy.MM.dd}`;
+  const index = settings.index ?? compileTemplate(defaultIndex);
+  const fixedPart = indexPattern(index, "0");
+  // A name in angle brackets is date math, which has rules of its own.
+  if (!fixedPart.startsWith("<") && /^$|^[-_+]|[A-Z\\/*?"<>| ,#:]/.test(fixedPart)) {
+    throw context.problem(
+      "index",
+      'an index name is in lower case, does not start with - _ +, and has no space or \\ / * ? " < > | , # :',
+    );
+  }
+  return { kind: "index", index, isDefault: index.source === defaultIndex };
+}
+
+/** The index name with `wildcard` in place of each run of placeholders. */
+export function indexPattern({ source }: Template, wildcard = "*"): string {
+  return source.replace(/(?:%\{\{.+?\}\}|%\{[^}]+\})+/gs, wildcard);
+}

@@ -1,0 +1,59 @@
+import { withWriter } from "../../../core/event/byte-writer.ts";
+import type { Output } from "../../../core/pipeline/output.ts";
+import { SearchConnection } from "../../../engines/elasticsearch/connection.ts";
+import { type RetryPolicy, retrying } from "../../../engines/elasticsearch/retry.ts";
+import { messageOf } from "../../../support/errors.ts";
+import { BulkWrite } from "./bulk.ts";
+import { chooseDestination } from "./destination.ts";
+import { compileOperation, type Operation } from "./operation.ts";
+import { ensureAlias, ensurePolicy } from "./rollover.ts";
+import type { OutputContext, OutputSettings } from "./settings.ts";
+import { prepareTemplate } from "./template.ts";
+
+/** In bytes. Well under the server's limit of 100 MB, and large enough to make the cost of a request small. */
+const REQUEST_SIZE = 10_000_000;
+
+export function createOutput(settings: OutputSettings, context: OutputContext): Output {
+  const connection = new SearchConnection(settings, context);
+  const destination = chooseDestination(settings, context);
+  const operationOf = compileOperation(destination, settings, context);
+  const installTemplate = prepareTemplate(destination, settings, context);
+  if (!/^\/?[\w./%@-]+$/.test(settings.bulk_path))
+    throw context.problem("bulk_path", "bulk_path is a path alone. Put a query in parameters.");
+  const { log, signal } = context;
+  const policy: RetryPolicy = {
+    retries: settings.max_retries,
+    firstMs: settings.retry_initial_interval * 1000,
+    longestMs: settings.retry_max_interval * 1000,
+    signal,
+  };
+  return {
+    start: () =>
+      retrying(policy, async () => {
+        if (destination.kind === "alias") await ensurePolicy(connection, settings);
+        await installTemplate?.(connection);
+        if (destination.kind === "alias") await ensureAlias(connection, destination.alias, settings);
+      }),
+    write: (events) =>
+      withWriter(async (writer) => {
+        const bulk = new BulkWrite({ connection, settings, policy, log, writer });
+        let operations: Operation[] = [];
+        for (const event of events) {
+          try {
+            operations.push(operationOf(event, writer));
+          } catch (error) {
+            bulk.refusals.push({ event, reason: messageOf(error) });
+          }
+          if (writer.length < REQUEST_SIZE && operations.length !== settings.flush_size) continue;
+          await bulk.send(operations);
+          operations = [];
+          writer.clear();
+        }
+        if (operations.length > 0) await bulk.send(operations);
+        bulk.finish();
+        if (bulk.dropped > 0) log.info("dropped documents, as drop_error_types says", { documents: bulk.dropped });
+        return bulk.refusals;
+      }),
+    close: () => connection.close(),
+  };
+}

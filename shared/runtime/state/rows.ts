@@ -1,0 +1,47 @@
+import { LogflumeError } from "../../support/errors.ts";
+
+/** The version of every stored row, blob and orchestration input. docs/stored-data.md describes it. */
+export const FORMAT_VERSION = 1;
+
+/** A string property holds 32,768 characters. */
+const PIECE = 32_000;
+
+export type Row = { partitionKey: string; rowKey: string; etag?: string } & Record<string, unknown>;
+
+export function checkFormat(format: unknown, what: string): void {
+  if (format === FORMAT_VERSION) return;
+  const cause =
+    typeof format === "number" && format > FORMAT_VERSION
+      ? `has format ${format}, from a newer logflume`
+      : "has no known format version";
+  throw new LogflumeError("state", `${what} ${cause}. Nothing was changed.`);
+}
+
+/** The properties that hold `value`: the format, and its JSON in `data`, `data1`, `data2` and so on. */
+export function writeRow(value: unknown): Record<string, string | number> {
+  const text = JSON.stringify(value);
+  // Pure ASCII, so that a cut never falls inside a character.
+  const safe =
+    text.length > PIECE
+      ? text.replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`)
+      : text;
+  const properties: Record<string, string | number> = { format: FORMAT_VERSION };
+  for (let piece = 0; piece * PIECE < safe.length; piece++)
+    properties[`data${piece || ""}`] = safe.slice(piece * PIECE, (piece + 1) * PIECE);
+  return properties;
+}
+
+/** Throws a `state` error for a row that cannot be read: starting afresh would repeat or skip data. */
+export function readRow<T>(row: Record<string, unknown>, what: string): T {
+  checkFormat(row.format, what);
+  let text = "";
+  for (let piece = 0; row[`data${piece || ""}`] !== undefined; piece++) text += row[`data${piece || ""}`];
+  try {
+    return JSON.parse(text);
+  } catch {
+    throw new LogflumeError("state", `${what} is damaged (row ${row.rowKey}). Nothing was changed.`);
+  }
+}
+
+/** Another writer was first: the row exists, has another ETag, or is gone. */
+export const LOST_RACE = [404, 409, 412] as const;

@@ -1,0 +1,115 @@
+import type { Progress } from "../../core/pipeline/input.ts";
+import type { Pipeline } from "../../core/pipeline/pipeline.ts";
+import { addTally, countsOf, emptyTally, type FilterCounts, type Tally } from "../../core/pipeline/tally.ts";
+import { kindOf, messageOf } from "../../support/errors.ts";
+import type { LastError } from "../state/counters.ts";
+import type { App, Feed } from "../workflow/app.ts";
+import { describeFeed, reporting } from "../workflow/report.ts";
+
+const MINUTE_MS = 60_000;
+export const TOTALS_HOURS = 24;
+export const CHART_MINUTES = 60;
+/** Azure writes once a minute, so a few minutes of lag are normal. */
+const BEHIND_SECONDS = 300;
+const MOST_LETTERS_COUNTED = 10_000;
+
+export interface InputStatus extends Partial<Progress> {
+  readonly id: string;
+  readonly plugin: string;
+  readonly source: string;
+  readonly health: "ok" | "behind" | "failing";
+  /** Over the last `TOTALS_HOURS`. */
+  readonly totals: Omit<Tally, "filters">;
+  /** Events delivered in each of the last `CHART_MINUTES`, oldest first. */
+  readonly throughput: readonly { minute: string; delivered: number }[];
+  readonly lastError?: LastError;
+  readonly deadLetters: number;
+}
+
+export interface PipelineStatus {
+  readonly name: string;
+  readonly inputs: readonly InputStatus[];
+  readonly filters: readonly ({ id: string; plugin: string } & FilterCounts)[];
+  /** Those that are waiting, of every input. A lower bound when `deadLettersAtLeast` is set. */
+  readonly deadLetters: number;
+  readonly deadLettersAtLeast?: boolean;
+}
+
+export interface Status {
+  readonly at: string;
+  readonly pipelines: readonly PipelineStatus[];
+}
+
+async function measure({ pipeline, input, cursors }: Feed): Promise<Progress> {
+  await pipeline.started(input.instance);
+  return input.instance.progress(cursors);
+}
+
+async function inputStatus(
+  feed: Feed,
+  deadLetters: number,
+  nowMs: number,
+): Promise<{ status: InputStatus; total: Tally }> {
+  const [minutes, storedError, [measured]] = await Promise.all([
+    feed.counters.since(nowMs - TOTALS_HOURS * 60 * MINUTE_MS),
+    feed.counters.lastError(),
+    Promise.allSettled([measure(feed)]),
+  ]);
+  const progress = measured.status === "fulfilled" ? measured.value : undefined;
+  const lastError =
+    measured.status === "fulfilled"
+      ? storedError
+      : {
+          at: new Date(nowMs).toISOString(),
+          unit: "",
+          kind: kindOf(measured.reason),
+          message: messageOf(measured.reason),
+        };
+  const thisMinute = nowMs - (nowMs % MINUTE_MS);
+  const throughput = Array.from({ length: CHART_MINUTES }, (_, index) => {
+    const minuteMs = thisMinute - (CHART_MINUTES - 1 - index) * MINUTE_MS;
+    return { minute: new Date(minuteMs).toISOString(), delivered: minutes.get(minuteMs)?.delivered ?? 0 };
+  });
+  // An error is over once the input has caught up, or has committed since.
+  const errorMs = Date.parse(lastError?.at ?? "");
+  const recovered = progress?.bytesBehind === 0 || [...minutes.keys()].some((minuteMs) => minuteMs > errorMs);
+  const health = lastError && !recovered ? "failing" : (progress?.lagSeconds ?? 0) > BEHIND_SECONDS ? "behind" : "ok";
+  const total = [...minutes.values()].reduce(addTally, emptyTally());
+  const { filters: _filters, ...totals } = total;
+  const { id, name: plugin } = feed.input;
+  return {
+    total,
+    status: { id, plugin, source: feed.source, health, ...progress, totals, throughput, lastError, deadLetters },
+  };
+}
+
+async function pipelineStatus(app: App, pipeline: Pipeline, nowMs: number): Promise<PipelineStatus> {
+  const { counts, complete } = await app.deadLetters(pipeline).countByInput(MOST_LETTERS_COUNTED);
+  const feeds = app.feeds.filter((feed) => feed.pipeline === pipeline);
+  const inputs = await Promise.all(feeds.map((feed) => inputStatus(feed, counts.get(feed.input.id) ?? 0, nowMs)));
+  const total = inputs.map((input) => input.total).reduce(addTally, emptyTally());
+  return {
+    name: pipeline.name,
+    inputs: inputs.map(({ status }) => status),
+    filters: pipeline.filters.actions
+      .filter(({ counted }) => counted)
+      .map(({ id, name }) => ({ id, plugin: name, ...countsOf(total, id) })),
+    deadLetters: [...counts.values()].reduce((sum, count) => sum + count, 0),
+    deadLettersAtLeast: complete ? undefined : true,
+  };
+}
+
+export async function collectStatus(app: App, nowMs = Date.now()): Promise<Status> {
+  const pipelines = await Promise.all(app.pipelines.map((pipeline) => pipelineStatus(app, pipeline, nowMs)));
+  return { at: new Date(nowMs).toISOString(), pipelines };
+}
+
+/** One line for each input, which the lag alert in infra/ reads. */
+export async function logProgress(app: App): Promise<void> {
+  await Promise.allSettled(
+    app.feeds.map(async (feed) => {
+      const { lagSeconds, bytesBehind } = await reporting(app, feed, "", () => measure(feed));
+      app.host.log.info("input progress", { ...describeFeed(feed), lagSeconds, bytesBehind });
+    }),
+  );
+}

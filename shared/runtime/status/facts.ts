@@ -1,0 +1,30 @@
+import { formatBytes, formatCount, formatDuration } from "../../support/units.ts";
+import { type InputStatus, TOTALS_HOURS } from "./collect.ts";
+
+export const HEALTH_WORDS = { ok: "Keeping up", behind: "Behind", failing: "Failing" } as const;
+
+/** An input's figures as labels and text, for the page and the terminal alike. */
+export function factsOf({
+  lagSeconds,
+  bytesBehind,
+  atLeast,
+  totals,
+  deadLetters,
+}: InputStatus): [label: string, text: string][] {
+  const measured = (value: number | undefined, format: (value: number) => string): string =>
+    value === undefined ? "–" : `${atLeast ? "at least " : ""}${format(value)}`;
+  return [
+    ["Lag", measured(lagSeconds, formatDuration)],
+    ["Bytes behind", measured(bytesBehind, formatBytes)],
+    [`Delivered, ${TOTALS_HOURS} h`, formatCount(totals.delivered)],
+    [`Dropped, ${TOTALS_HOURS} h`, formatCount(totals.dropped)],
+    ["Dead letters", formatCount(deadLetters)],
+  ];
+}
+
+export function lastErrorText({ lastError }: InputStatus, nowMs: number): string {
+  if (!lastError) return "none";
+  const { at, kind, unit, message } = lastError;
+  const where = unit === "" || message.includes(unit) ? "" : ` (${unit})`;
+  return `${formatDuration(Math.max(0, nowMs - Date.parse(at)) / 1000)} ago, ${kind}: ${message}${where}`;
+}

@@ -1,0 +1,135 @@
+import pLimit from "p-limit";
+import type { BlobWatch, Timetable } from "../../core/pipeline/input.ts";
+import { pause } from "../../support/backoff.ts";
+import { LogflumeError } from "../../support/errors.ts";
+import { createActivities } from "./activities.ts";
+import { type App, type Feed, instanceIdOf, jobOf } from "./app.ts";
+import { backlogIdOf, type Pass, startStretch, sweepBacklog } from "./backlog.ts";
+import { keepHouseIfDue } from "./housekeeping.ts";
+import { type Activities, type Job, SLICE_ACTIVITIES, type SliceActivityName } from "./messages.ts";
+import { reporting } from "./report.ts";
+import { Stepper } from "./stepper.ts";
+import { sweepLive, watchOf } from "./sweep.ts";
+import { startRun, tick, timetableOf } from "./timetable.ts";
+
+export interface FeedOptions {
+  /** One sweep of each blob input and one run of each scheduled input. */
+  readonly once: boolean;
+  /** How many slices run at a time. */
+  readonly parallelSlices: number;
+  /** Wraps the activities, to run them elsewhere or to watch them. */
+  readonly wrap?: (activities: Activities, app: App) => Promise<Activities>;
+}
+
+const HOUSEKEEPING_CHECK_MS = 3_600_000;
+const RETRY_MS = 10_000;
+/** A longer wait overflows a timer. */
+const LONGEST_WAIT_MS = 3_600_000;
+
+/** Makes slices wait their turn. At shutdown, those under way finish and commit, and the rest do not start. */
+function limited(activities: Activities, parallel: number, signal: AbortSignal): Activities {
+  const limit = pLimit(parallel);
+  const queued =
+    (name: SliceActivityName) =>
+    (input: never): Promise<unknown> =>
+      limit(() => (signal.aborted ? Promise.reject(new LogflumeError("stopped", "stopped")) : activities[name](input)));
+  return { ...activities, ...Object.fromEntries(SLICE_ACTIVITIES.map((name) => [name, queued(name)])) };
+}
+
+/** Does the work of the triggers and timers in this process. */
+class FeedRunner {
+  /** The units, and the sweeps, whose last try failed. Each failure has been logged where it happened. */
+  readonly failing = new Set<string>();
+  readonly stepper: Stepper;
+  readonly #app: App;
+  readonly #once: boolean;
+
+  constructor(app: App, activities: Activities, { once, parallelSlices }: FeedOptions) {
+    const { signal } = app.host;
+    this.#app = app;
+    this.#once = once;
+    this.stepper = new Stepper(limited(activities, parallelSlices, signal), {
+      signal,
+      // Slices queue for their turn, and only a run that goes on has live blobs to keep waiting.
+      backlogLanes: parallelSlices * (once ? 8 : 2),
+      onEnd: ({ job }, error) => this.#note(job, error === undefined),
+    });
+  }
+
+  #note(job: Job, succeeded: boolean): void {
+    if (this.#app.host.signal.aborted) return;
+    if (succeeded) this.failing.delete(instanceIdOf(job));
+    else this.failing.add(instanceIdOf(job));
+  }
+
+  /** The result of a sweep or tick, or undefined if it failed. */
+  async #attempt<T>(feed: Feed, what: string, work: Promise<T>): Promise<T | undefined> {
+    const [settled] = await Promise.allSettled([work]);
+    this.#note(jobOf(feed, `\0${what}`), settled.status === "fulfilled");
+    return settled.status === "fulfilled" ? settled.value : undefined;
+  }
+
+  async watch(feed: Feed, watch: BlobWatch): Promise<void> {
+    const [app, { signal }] = [this.#app, this.#app.host];
+    let skip: ReadonlySet<string> = new Set();
+    const live = async (): Promise<void> => {
+      const swept = await this.#attempt(feed, "live", sweepLive(app, feed, watch, this.stepper));
+      for (const unit of swept?.failed ?? []) this.#note(jobOf(feed, unit), false);
+      skip = swept?.offered ?? skip;
+    };
+    const storedStretch = (): Promise<boolean> => sweepBacklog(app, feed, watch, this.stepper, skip);
+    // One sweep must see every page itself, so it shares no pass with other processes.
+    let pass: Pass = { pages: 0 };
+    const ownStretch = async (): Promise<boolean> => {
+      pass = await reporting(app, feed, "", () => startStretch(app, feed, watch, this.stepper, skip, pass));
+      return pass.next !== undefined;
+    };
+    const backlog = async (): Promise<void> => {
+      for (let more: boolean | undefined = true; more && !signal.aborted; ) {
+        more = await this.#attempt(feed, "backlog", this.#once ? ownStretch() : storedStretch());
+        await this.stepper.idle(backlogIdOf(feed));
+      }
+    };
+    const repeat = async (work: () => Promise<void>): Promise<void> => {
+      while (!this.#once && (await pause(watch.intervalSeconds * 1000, signal))) await work();
+    };
+    await live();
+    await Promise.all([repeat(live), backlog().then(() => repeat(backlog))]);
+  }
+
+  async follow(feed: Feed, timetable: Timetable): Promise<void> {
+    if (this.#once || !timetable.schedule) return void (await startRun(feed, this.stepper));
+    for (;;) {
+      const ticked = await this.#attempt(
+        feed,
+        "tick",
+        tick(this.#app, feed, timetable, this.stepper, Date.now()).then((at) => ({ at })),
+      );
+      if (ticked && ticked.at === undefined) return;
+      const wait = ticked?.at === undefined ? RETRY_MS : ticked.at - Date.now();
+      // A run that is due but not started is waiting for the one under way.
+      if (wait <= 0) await this.stepper.idle(instanceIdOf(jobOf(feed, "")));
+      if (!(await pause(Math.min(LONGEST_WAIT_MS, Math.max(0, wait)), this.#app.host.signal))) return;
+    }
+  }
+}
+
+/** Runs the inputs that resume, until they end or the host's signal aborts. Returns whether all was delivered. */
+export async function runFeeds(app: App, options: FeedOptions): Promise<boolean> {
+  const activities = createActivities(app);
+  const runner = new FeedRunner(app, (await options.wrap?.(activities, app)) ?? activities, options);
+  const housekeeping = setInterval(() => void keepHouseIfDue(app), HOUSEKEEPING_CHECK_MS);
+  try {
+    await Promise.all(
+      app.feeds.map((feed) => {
+        const [watch, timetable] = [watchOf(feed), timetableOf(feed)];
+        return watch ? runner.watch(feed, watch) : timetable && runner.follow(feed, timetable);
+      }),
+    );
+    await runner.stepper.idle();
+    if (runner.failing.size === 0 && !app.host.signal.aborted) await keepHouseIfDue(app);
+  } finally {
+    clearInterval(housekeeping);
+  }
+  return runner.failing.size === 0 && !(options.once && app.host.signal.aborted);
+}

@@ -1,0 +1,67 @@
+import { gzipSync } from "node:zlib";
+import * as fc from "fast-check";
+import { expect, test } from "vitest";
+import { cutAt, cuts, FORMATS, filesOf } from "../../../engines/framing/support.ts";
+import { uniqueName } from "../../../helpers/storage.ts";
+import { blobPipeline, comparable } from "./support.ts";
+
+/** Takes one blob through rounds as the engine does, with the cursor and the slices passing through JSON. */
+function follower({ input, cursors }, name) {
+  const stored = (value) => value && JSON.parse(JSON.stringify(value));
+  const followed = { events: [], rejects: [], cursor: undefined, widestRound: 0 };
+  followed.poll = async (through = input) => {
+    for (;;) {
+      const planned = stored(await through.plan(name, followed.cursor, cursors));
+      followed.cursor = planned.cursor ?? followed.cursor;
+      if (planned.slices.length === 0) return;
+      followed.widestRound = Math.max(followed.widestRound, planned.slices.length);
+      const outcomes = planned.slices.map(async (slice) => {
+        const batches = through.read(name, slice);
+        for (let next = await batches.next(); ; next = await batches.next()) {
+          if (next.done) return { slice, result: stored(next.value.result) };
+          followed.events.push(...next.value.events);
+          followed.rejects.push(...next.value.rejects);
+        }
+      });
+      followed.cursor = stored(through.settle(name, followed.cursor, await Promise.all(outcomes)).cursor);
+    }
+  };
+  return followed;
+}
+
+const PARALLEL = ["lines", "JSON lines", "JSON values", "flow logs"];
+
+test.each(Object.entries(FORMATS))(
+  "any split of %s into blocks, polls and slices gives the events and ids of reading it whole",
+  async (format, [codec, logs]) => {
+    const sizes = { sliceBytes: format === "lines" ? 40 : 200, gzipSliceBytes: 200 };
+    const sliced = await blobPipeline(`codec => ${codec} quiet_period => 3600`, { sizes });
+    const quiet = await sliced.again(`codec => ${codec} quiet_period => 0`);
+    const whole = await sliced.again(`codec => ${codec} quiet_period => 0`, { sizes: undefined });
+    let widestRound = 0;
+    const kinds = fc.constantFrom("append", "blocks", "blocks", "gzip");
+    const property = fc.asyncProperty(
+      filesOf(logs),
+      kinds,
+      cuts(4),
+      fc.array(fc.boolean(), { minLength: 5, maxLength: 5 }),
+      async (file, kind, places, polls) => {
+        const name = uniqueName();
+        const pieces = cutAt(kind === "gzip" ? gzipSync(file.bytes) : file.bytes, places);
+        const [inParts, atOnce] = [follower(sliced, name), follower(whole, name)];
+        for (const [index, piece] of pieces.entries()) {
+          await (kind === "append" ? sliced.append(name, piece) : sliced.commit(name, pieces.slice(0, index + 1)));
+          if (polls[index]) await inParts.poll();
+        }
+        await inParts.poll(quiet.input);
+        await atOnce.poll();
+        expect([atOnce.events.length, atOnce.rejects, inParts.rejects]).toEqual([file.count, [], []]);
+        expect(comparable(inParts.events)).toEqual(comparable(atOnce.events));
+        widestRound = Math.max(widestRound, inParts.widestRound);
+      },
+    );
+    await fc.assert(property, { seed: 3, numRuns: 15 });
+    expect(widestRound > 1).toBe(PARALLEL.includes(format));
+    expect([...sliced.logs, ...quiet.logs].filter((line) => line.startsWith("WARN"))).toEqual([]);
+  },
+);

@@ -1,0 +1,47 @@
+import * as fc from "fast-check";
+import { expect, test } from "vitest";
+import { overlap } from "../../../shared/plugins/outputs/elasticsearch/placement.ts";
+import { compile, refusal } from "../../helpers/pipeline.ts";
+
+const files = { "broken.json": "{ nope", "empty.json": "{}" };
+
+test.each([
+  ["elasticsearch { action => upsert }", '"upsert" is not an action'],
+  ['elasticsearch { index => "Flows-%{+YYYY}" }', "an index name is in lower case"],
+  ['elasticsearch { data_stream => true index => "a" }', "index cannot be used with a data stream"],
+  ["elasticsearch { data_stream => true action => update }", "action cannot be used with a data stream"],
+  ["elasticsearch { data_stream => false data_stream_dataset => flows }", "cannot be used with data_stream => false"],
+  ['elasticsearch { data_stream_dataset => "a b" }', "without spaces"],
+  ['elasticsearch { action => update upsert => "[1]" }', "upsert is not a JSON object"],
+  ['elasticsearch { action => update upsert => "{}" doc_as_upsert => true }', "either upsert or doc_as_upsert"],
+  ['elasticsearch { parent => "%{a}" }', "parent needs join_field"],
+  ['elasticsearch { template => "broken.json" }', "broken.json is not a template"],
+  ['elasticsearch { template => "empty.json" }', 'has no "index_patterns"'],
+  ['elasticsearch { template => "absent.json" }', "there is no such file"],
+  ["elasticsearch_java { protocol => node }", "Name the cluster's HTTP addresses"],
+  ["elasticsearch_java { protocol => transport }", "Name the cluster's HTTP addresses"],
+  ['elasticsearch_java { host => "127.0.0.1" port => 9300 }', "are the transport protocol's"],
+])("refuses %s", async (plugin, message) => {
+  expect(await refusal(`output { ${plugin} }`, { files })).toContain(message);
+});
+
+test.each([
+  ["elasticsearch { doc_as_upsert => true }", 'no effect without action => "update"'],
+  ['elasticsearch { index => "a" ilm_policy => mine }', "ilm_policy has no effect"],
+  ['elasticsearch { index => "a" ilm_rollover_alias => "b" }', "index has no effect"],
+  ['elasticsearch { document_type => "logs" }', "no document types"],
+  ["elasticsearch_java { idle_flush_time => 1 }", "each batch is sent at once"],
+])("warns of %s", async (plugin, message) => {
+  expect((await compile(`output { ${plugin} }`)).warnings.join()).toContain(message);
+});
+
+test("two patterns overlap exactly when some name matches both", async () => {
+  const pattern = fc.string({ unit: fc.constantFrom("a", "b", "*"), maxLength: 4 });
+  const names = [""];
+  for (const name of names) if (name.length < 8) names.push(`${name}a`, `${name}b`);
+  const holds = (left, right) => {
+    const [first, second] = [left, right].map((text) => new RegExp(`^${text.replaceAll("*", ".*")}$`));
+    return overlap(left, right) === names.some((name) => first.test(name) && second.test(name));
+  };
+  await fc.assert(fc.property(pattern, pattern, holds), { seed: 4, numRuns: 500 });
+});

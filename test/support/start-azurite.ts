@@ -1,7 +1,0 @@
-import { startAzurite } from "../../shared/state/azurite.ts";
-
-export default async function setup(project) {
-  const azurite = await startAzurite();
-  project.provide("azurite", azurite.connectionString);
-  return azurite.stop;
-}
