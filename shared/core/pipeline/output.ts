@@ -5,9 +5,16 @@ import type { Lifecycle } from "./plugin.ts";
 export interface Refusal {
   readonly event: Event;
   readonly reason: string;
+  /**
+   * The fault is the destination's, such as a blocked index, and the event will be taken once that is mended.
+   * It is then no dead letter: its offset stays, while events from other blobs go on.
+   */
+  readonly isTemporary?: boolean;
 }
 
 export interface Output extends Lifecycle {
+  /** Whether writing an event again leaves no second copy. Such outputs are written first, and the others after them. */
+  readonly deduplicates?: boolean;
   /**
    * Resolves once every event is safely with the far side or among the refusals. Throws, after bounded retries,
    * when that cannot be said (an outage, a bad credential): the offset then stays and the batch comes again.

@@ -1,3 +1,4 @@
+import { LogflumeError } from "../../support/errors.ts";
 import type { Event } from "../event/event.ts";
 import type { CompiledOutput, Pipeline } from "./pipeline.ts";
 import { branch, type Failure, GONE, type Run } from "./run-filters.ts";
@@ -42,7 +43,10 @@ export async function runOutputs(
       if (list.length === 0) return [];
       const refusals = await persist(async () => {
         await pipeline.started(output.instance);
-        return output.instance.write(list);
+        const answered = await output.instance.write(list);
+        const held = answered.find(({ isTemporary }) => isTemporary);
+        if (held) throw new LogflumeError("unavailable", held.reason);
+        return answered;
       });
       return refusals.map(({ event, reason }): Failure => ({ event, kind: "refused", reason, output: output.id }));
     }),
