@@ -2,7 +2,7 @@ import { join } from "node:path";
 import type { Secret } from "../../shared/support/secret.ts";
 import { deployTemplate, ensureGroup, register } from "./azure.ts";
 import { chooseFile, type Parameters, partsOf, readParameters } from "./parameters.ts";
-import { checkPipelines } from "./pipelines.ts";
+import { checkPipelines, type Needs } from "./pipelines.ts";
 import { checkSource, checkTools } from "./prerequisites.ts";
 import { awaitFunctions, namingApp, type Outputs, publish, refreshVaultReferences } from "./publish.ts";
 import type { Runner } from "./runner.ts";
@@ -12,11 +12,10 @@ import { subscribe } from "./subscriptions.ts";
 
 const SUPPOSED_OUTPUTS: Outputs = { appName: "APP", appId: "APP_ID", hostName: "APP_HOST", principalId: "IDENTITY" };
 
-interface Checked {
+interface Checked extends Needs {
   readonly parameters: Parameters;
   readonly secrets: ReadonlyMap<string, Secret>;
   readonly env: Record<string, string>;
-  readonly containers: readonly string[];
 }
 
 async function checkInputs(runner: Runner, named: string | undefined, deploys: boolean): Promise<Checked> {
@@ -28,13 +27,13 @@ async function checkInputs(runner: Runner, named: string | undefined, deploys: b
     if (!secrets.has(name)) runner.note(`${name} is not in the environment. A real deployment needs it.`);
   const account = partsOf(parameters.sourceAccountId).name;
   const env = appEnvironment(parameters, account, secrets);
-  return { parameters, secrets, env, containers: await checkPipelines(runner, env, account) };
+  return { parameters, secrets, env, ...(await checkPipelines(runner, env, account)) };
 }
 
 export async function stageOnly(runner: Runner, parametersPath: string | undefined, folder: string): Promise<void> {
-  const { env } = await checkInputs(runner, parametersPath, false);
+  const { env, unusedPackages } = await checkInputs(runner, parametersPath, false);
   runner.step("Build the package");
-  await stagePackage(runner, folder, env);
+  await stagePackage(runner, folder, env, unusedPackages);
 }
 
 /** Whatever can be found wrong without changing Azure is found first. */
@@ -44,7 +43,11 @@ export async function deploy(
   chosen: { group: string; subscription: string | undefined },
 ): Promise<void> {
   if (runner.dryRun) console.log("A dry run of a first deployment. No command is run; CAPITALS stand for answers.");
-  const { parameters, secrets, env, containers } = await checkInputs(runner, parametersPath, !runner.dryRun);
+  const { parameters, secrets, env, containers, unusedPackages } = await checkInputs(
+    runner,
+    parametersPath,
+    !runner.dryRun,
+  );
 
   runner.step("Check the tools, the sign-in and the watched account");
   const target = { group: chosen.group, subscription: await checkTools(runner, chosen.subscription) };
@@ -52,7 +55,7 @@ export async function deploy(
 
   runner.step("Build the package");
   const folder = join(runner.scratch, "package");
-  const functions = await stagePackage(runner, folder, env);
+  const functions = await stagePackage(runner, folder, env, unusedPackages);
 
   runner.step("Deploy the infrastructure, which takes a few minutes");
   // A template registers the providers of its own resources, but not the one that the subnet is delegated to.

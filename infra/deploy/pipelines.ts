@@ -6,6 +6,8 @@ import { loadApp } from "../../shared/runtime/workflow/load-app.ts";
 import { watchOf } from "../../shared/runtime/workflow/sweep.ts";
 import { LogflumeError } from "../../shared/support/errors.ts";
 import { LOG_LEVELS } from "../../shared/support/log.ts";
+import { unusedPackages } from "./packages.ts";
+import { observingPlugins, type PluginUse } from "./plugin-uses.ts";
 import type { Runner } from "./runner.ts";
 
 type Environment = Readonly<Record<string, string>>;
@@ -27,11 +29,23 @@ function refuseLoopbackDefaults({ files }: Pipeline, env: Environment): void {
   }
 }
 
-/** Compiles the pipelines as the app will, connecting to nothing. Gives the containers that they read in `account`. */
-export async function checkPipelines(runner: Runner, env: Environment, account: string): Promise<string[]> {
+export interface Needs {
+  /** The containers that are read in the watched account. */
+  readonly containers: readonly string[];
+  /** The dependencies that the package can do without. */
+  readonly unusedPackages: readonly string[];
+}
+
+/** Compiles the pipelines as the app will, connecting to nothing. */
+export async function checkPipelines(runner: Runner, env: Environment, account: string): Promise<Needs> {
   choose("LOGFLUME_LOG_LEVEL", env.LOGFLUME_LOG_LEVEL || "info", LOG_LEVELS);
   const [folder = ""] = ownFolders(env);
-  const app = await loadApp(folder, createHost({ env, plugins: await loadOwnPlugins(env) }));
+  const uses: PluginUse[] = [];
+  const host = createHost({ env, plugins: await loadOwnPlugins(env) });
+  const app = await loadApp(
+    folder,
+    observingPlugins(host, (use) => uses.push(use)),
+  );
   for (const pipeline of app.pipelines) refuseLoopbackDefaults(pipeline, env);
   const containers = new Set<string>();
   for (const feed of app.feeds) {
@@ -41,5 +55,5 @@ export async function checkPipelines(runner: Runner, env: Environment, account: 
     else if (watch) runner.note(`  That is not ${account}, so it gets no events and no role: see docs/deploying.md.`);
   }
   await Promise.all(app.pipelines.map((pipeline) => pipeline.close()));
-  return [...containers];
+  return { containers: [...containers], unusedPackages: await unusedPackages(uses, ownFolders(env)) };
 }

@@ -13,6 +13,7 @@ import {
 import { join } from "node:path";
 import { LogflumeError } from "../../shared/support/errors.ts";
 import { formatBytes, formatCount } from "../../shared/support/units.ts";
+import { filesIn } from "./packages.ts";
 import { ownFolders } from "./pipelines.ts";
 import type { Runner } from "./runner.ts";
 
@@ -32,21 +33,15 @@ const PRODUCTION_INSTALL = [
 const NEVER_RUN = /\.(?:d\.[cm]?ts|(?:[cm]?js|d\.[cm]?ts)\.map)$/;
 const PACKAGE_TESTS = /node_modules[\\/](?:@[^\\/]+[\\/])?[^@\\/]+[\\/](?:tests?|__tests__)$/;
 
-function filesIn(folder: string): string[] {
-  return readdirSync(folder, { recursive: true, withFileTypes: true })
-    .filter((entry) => entry.isFile())
-    .map((entry) => join(entry.parentPath, entry.name));
-}
-
-/** The command line needs Azurite, and the app does not. It cannot be optional: npm on an older Node would leave it out. */
-function demoteAzurite(folder: string): void {
+/** As development dependencies they are not installed, and the lockfile still matches. */
+function demote(folder: string, names: readonly string[]): void {
   const path = join(folder, "package.json");
   const manifest = JSON.parse(readFileSync(path, "utf8"));
-  const { azurite, ...dependencies } = manifest.dependencies;
-  writeFileSync(
-    path,
-    JSON.stringify({ ...manifest, dependencies, devDependencies: { ...manifest.devDependencies, azurite } }, null, 2),
-  );
+  for (const name of names.filter((listed) => listed in manifest.dependencies)) {
+    manifest.devDependencies[name] = manifest.dependencies[name];
+    delete manifest.dependencies[name];
+  }
+  writeFileSync(path, JSON.stringify(manifest, null, 2));
 }
 
 /** Gives the names of the functions. The app may read nothing outside the package, as in Azure. */
@@ -71,14 +66,16 @@ export async function stagePackage(
   runner: Runner,
   folder: string,
   env: Readonly<Record<string, string>>,
+  unusedPackages: readonly string[],
 ): Promise<string[]> {
   if (existsSync(folder) && readdirSync(folder).length > 0) throw new LogflumeError("config", `${folder} is not empty`);
   const copied = ["host.json", "package.json", "package-lock.json", ...ownFolders(env).filter(existsSync)];
   runner.note(`Copy ${copied.join(", ")} to ${folder}`);
+  runner.note(`Leave out the packages that these pipelines do not use: ${unusedPackages.join(", ")}`);
   if (!runner.dryRun) {
     mkdirSync(folder, { recursive: true });
     for (const path of copied) cpSync(path, join(folder, path), { recursive: true, dereference: true });
-    demoteAzurite(folder);
+    demote(folder, unusedPackages);
   }
   await runner.run("npm", ["run", "--silent", "build", "--", join(folder, "dist")]);
   await runner.run("npm", PRODUCTION_INSTALL, { cwd: folder });

@@ -64,6 +64,8 @@ export interface PluginDefinition<Schema extends SettingsSchema, Instance, Conte
   readonly ignored?: Readonly<Record<string, string>>;
   /** Each way in which it differs from the Logstash plugin, for the compatibility page. */
   readonly differences?: readonly string[];
+  /** The npm packages that it needs beyond the engine's. A deployment holds one only if a pipeline needs it. */
+  readonly packages?: readonly (string | { readonly name: string; when(settings: SettingsOf<Schema>): boolean })[];
   readonly examples: readonly Example[];
   /** Checks and compiles the settings. It may read local files, but must not connect: `logflume check` calls it too. */
   create(settings: SettingsOf<Schema>, context: Context): Instance | Promise<Instance>;

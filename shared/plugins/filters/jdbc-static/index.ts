@@ -85,6 +85,7 @@ export default defineFilter({
   settings: schema,
   ignored: JAVA_SETTINGS,
   differences,
+  packages: ["mysql2", "pg", "tedious"],
   examples,
   create(settings, context) {
     const { tables, lookups } = readTablesAndLookups(settings, context);

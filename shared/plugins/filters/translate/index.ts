@@ -76,6 +76,7 @@ An exact lookup hardly slows as the dictionary grows, and 100,000 entries load i
     "A `target` that cannot be set makes the event a dead letter. Logstash logs it and goes on.",
     "With `exact => false` an empty key is ignored.",
   ],
+  packages: ["csv-parse", "yaml"],
   examples: [
     {
       title: "Name the service on a port",

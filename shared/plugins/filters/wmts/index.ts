@@ -50,6 +50,7 @@ Known EPSG codes: 4326, 4258, 4269, 3857, 900913, 3395, 21781, 2056, 2154, 3035,
     "Converted coordinates come from proj4, not GeoTools, so they differ slightly: by about 5 cm in Switzerland.",
     "A tile number with a leading zero is decimal, not octal, and a negative zoom level is a bad parameter.",
   ],
+  packages: ["proj4"],
   examples: [
     {
       title: "A Swisstopo tile, kept in Swiss coordinates",

@@ -68,6 +68,7 @@ Azure Functions takes no incoming TCP connections, so \`mode => "server"\` is fo
     `A reply that is not a JSON object adds the tag \`${BAD_REPLY_TAG}\`. Logstash only logs it.`,
     "In server mode, or with `ZMQ::IDENTITY`, the envelope holds a request number. A REP peer needs no change; a ROUTER peer must send the whole envelope back.",
   ],
+  packages: ["zeromq"],
   examples: [
     {
       title: "Let a service rewrite or drop each event",

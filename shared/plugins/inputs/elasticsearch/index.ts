@@ -30,6 +30,7 @@ A hit that cannot become an event gives one that is tagged \`_elasticsearch_inpu
     "ES|QL is not supported, and `query` cannot hold `from`, `collapse` or `terminate_after`.",
     ...CONNECTION_DIFFERENCES,
   ],
+  packages: ["@elastic/elasticsearch", "undici"],
   examples: [
     {
       title: "Read new documents every minute",

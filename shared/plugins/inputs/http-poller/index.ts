@@ -48,6 +48,7 @@ URLs are polled side by side. If a poll's events cannot be delivered, the reques
     "A response is limited to `max_response_bytes`.",
     "The older TLS names (`cacert`, `client_cert`, `client_key`, `keystore`) still work. Java truststores and JKS keystores do not.",
   ],
+  packages: ["undici"],
   examples: [
     {
       title: "A cluster's health, every minute",

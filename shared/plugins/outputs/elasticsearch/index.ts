@@ -27,6 +27,7 @@ The result of each document is checked. One that the cluster refuses becomes a d
     "`bulk_path` follows `path`, and `parameters` go with every request.",
     ...CONNECTION_DIFFERENCES,
   ],
+  packages: ["@elastic/elasticsearch", "undici"],
   examples: [
     {
       title: "A daily index",

@@ -40,6 +40,7 @@ It takes every setting of the \`elasticsearch\` output, and speaks HTTP. New pip
     "Events that still fail after `max_retries` are sent again later, not dropped.",
     "The differences of the `elasticsearch` output apply too.",
   ],
+  packages: ["@elastic/elasticsearch", "undici"],
   examples: [
     {
       title: "An old pipeline, pointed at the HTTP port",
