@@ -2,23 +2,23 @@ import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { readBytes } from "../../support/text-file.ts";
 import type { Address } from "../network/address.ts";
-import { bundledDatabase } from "../network/geo/bundled.ts";
-import { GeoDatabase } from "../network/geo/database.ts";
+import { BUNDLED, familyOf } from "../network/geo/bundled.ts";
+import { GeoDatabase, type GeoTable } from "../network/geo/database.ts";
 import { type DatabaseKind, kindOfDatabase } from "../network/geo/kinds.ts";
 import { readMetadata } from "../network/geo/metadata.ts";
 import { NotLoaded } from "./failure.ts";
 
 export interface GeoSource {
   readonly kind: DatabaseKind;
-  /** Throws `NotLoaded` the first time, so that a database takes memory only once an address needs it. */
-  databaseFor(address: Address): GeoDatabase | undefined;
+  /** A large one throws `NotLoaded` the first time, so that it takes memory only once an address needs it. */
+  databaseFor(address: Address): GeoTable | undefined;
 }
 
 /** The database that a `database_file` names; undefined if there is none. */
 export type GeoDatabases = (file: string) => GeoSource | undefined;
 
-function deferred(load: (address: Address) => GeoDatabase): (address: Address) => GeoDatabase {
-  let database: GeoDatabase | undefined;
+function deferred(load: (address: Address) => GeoTable): (address: Address) => GeoTable {
+  let database: GeoTable | undefined;
   return (address) => {
     if (database) return database;
     throw new NotLoaded(async () => {
@@ -27,13 +27,16 @@ function deferred(load: (address: Address) => GeoDatabase): (address: Address) =
   };
 }
 
-function bundledSource(kind: DatabaseKind): GeoSource {
-  const load = (address: Address): GeoDatabase => bundledDatabase(address) as GeoDatabase;
-  const [ipv4, ipv6] = [deferred(load), deferred(load)];
-  // The bundled IPv6 file covers only 2000::/3.
-  const databaseFor = (address: Address): GeoDatabase | undefined =>
-    typeof address === "number" ? ipv4(address) : address[0] >>> 29 === 1 ? ipv6(address) : undefined;
-  return { kind, databaseFor };
+function citySource(kind: DatabaseKind): GeoSource {
+  const load = (address: Address): GeoTable => BUNDLED.City.tableFor(address) as GeoTable;
+  const byFamily = { 4: deferred(load), 6: deferred(load) };
+  return {
+    kind,
+    databaseFor(address) {
+      const family = familyOf(address);
+      return family && byFamily[family](address);
+    },
+  };
 }
 
 function fileSource(path: string): GeoSource {
@@ -43,11 +46,12 @@ function fileSource(path: string): GeoSource {
   };
 }
 
-/** The `.mmdb` files in `directory`, by name. The bundled database stands in for GeoLite2's City and Country. */
+/** The `.mmdb` files in `directory`, by name. The bundled databases stand in for GeoLite2's. */
 export function openGeoDatabases(directory: string | undefined, onMissing: (file: string) => void): GeoDatabases {
   const sources = new Map<string, GeoSource | undefined>([
-    ["GeoLite2-City.mmdb", bundledSource("City")],
-    ["GeoLite2-Country.mmdb", bundledSource("Country")],
+    ["GeoLite2-City.mmdb", citySource("City")],
+    ["GeoLite2-Country.mmdb", citySource("Country")],
+    ["GeoLite2-ASN.mmdb", { kind: "ASN", databaseFor: BUNDLED.ASN.tableFor }],
   ]);
   if (directory !== undefined) {
     for (const file of readdirSync(directory)) {

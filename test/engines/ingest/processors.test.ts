@@ -87,15 +87,17 @@ describe("geoip", () => {
     expect(await locate({}, "host")).toBe("'host' is not an IP string literal.");
   });
 
-  test("uses the bundled City database, and tags the document for any other that is missing", async () => {
+  test("uses the bundled databases, and tags the document for any other that is missing", async () => {
     const processors = [
       { geoip: { field: "a", properties: ["country_iso_code"] } },
-      { geoip: { field: "a", database_file: "GeoLite2-ASN.mmdb" } },
+      { geoip: { field: "a", target_field: "as", database_file: "GeoLite2-ASN.mmdb" } },
+      { geoip: { field: "a", database_file: "GeoIP2-ISP.mmdb" } },
     ];
     expect(await ingest(processors, { a: "8.8.8.8" })).toEqual({
       a: "8.8.8.8",
       geoip: { country_iso_code: "US" },
-      tags: ["_geoip_database_unavailable_GeoLite2-ASN.mmdb"],
+      as: { ip: "8.8.8.8", asn: 15169, organization_name: "Google LLC", network: "8.8.8.0/24" },
+      tags: ["_geoip_database_unavailable_GeoIP2-ISP.mmdb"],
     });
   });
 });

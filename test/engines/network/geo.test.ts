@@ -3,7 +3,7 @@ import * as fc from "fast-check";
 import { Reader } from "maxmind";
 import { expect, test } from "vitest";
 import { formatInFull, parseAddress } from "../../../shared/engines/network/address.ts";
-import { bundledDatabase, bundledPath } from "../../../shared/engines/network/geo/bundled.ts";
+import { BUNDLED } from "../../../shared/engines/network/geo/bundled.ts";
 import { continentOf, countryName } from "../../../shared/engines/network/geo/countries.ts";
 import { LAST } from "../../../shared/engines/network/geo/data-section.ts";
 import { GeoDatabase } from "../../../shared/engines/network/geo/database.ts";
@@ -16,11 +16,11 @@ test.each([
   [4, word],
   [6, publicIpv6.map(([top, next, rest]) => [top * 0x10000 + next, rest, 0, 1])],
 ])("the bundled IPv%i file gives what maxmind's own lookup gives", async (family, addresses) => {
-  const reader = new Reader(readFileSync(bundledPath(family)));
+  const reader = new Reader(readFileSync(BUNDLED.City.path(family)));
   let found = 0;
   for (const address of await fc.sample(addresses, { seed: 42, numRuns: 3000 })) {
     const [expected, prefix] = reader.getWithPrefixLength(formatInFull(address));
-    const database = bundledDatabase(address);
+    const database = BUNDLED.City.tableFor(address);
     const record = database.find(address);
     const actual =
       record && Object.fromEntries(Object.keys(expected).map((key) => [key, database.read(record, [key])]));

@@ -151,6 +151,16 @@ test("the bundled database answers for both families, with derived names and no 
   expect(local).toEqual({ source: { ip: "fd00::1" }, tags: FAILED });
 });
 
+test.each([
+  ["1.1.1.1", { geoip: { asn: 13335, as_org: "Cloudflare, Inc.", network: "1.1.1.0/24" } }],
+  ["2606:4700::1111", { geoip: { asn: 13335, as_org: "Cloudflare, Inc.", network: "2606:4700:0:0:0:0:0:0/47" } }],
+  ["10.0.0.4", { geoip: {}, tags: FAILED }],
+  ["fd00::1", { geoip: {}, tags: FAILED }],
+])("the bundled ASN data answers for %s", async (ip, added) => {
+  const fields = "[autonomous_system_number, autonomous_system_organization, network]";
+  expect(await legacy(`default_database_type => ASN fields => ${fields}`, { ip })).toEqual({ ip, ...added });
+});
+
 test("a changed database is used, unless it is of another type", async () => {
   const body = 'geoip { source => ip database => "asn.mmdb" refresh_interval => 0.000001 }';
   const { run, directory, logs } = await filters(body, { files });
@@ -163,7 +173,6 @@ test("a changed database is used, unless it is of another type", async () => {
 });
 
 test.each([
-  ["default_database_type => ASN", /no ASN database is bundled. Download GeoLite2 ASN/],
   ['database => "absent.mmdb"', /absent.mmdb: there is no such file/],
   ['database => "packed.mmdb"', /packed.mmdb is not a usable database: it is cut short, compressed/],
   ['database => "headless.mmdb"', /a part of it is missing/],

@@ -2,7 +2,7 @@ import { cloneValue, type Fields, type Value } from "../../../core/event/value.t
 import { memoize } from "../../../support/lazy.ts";
 import { didYouMean } from "../../../support/nearest.ts";
 import { type Address, formatAddress } from "../../network/address.ts";
-import type { GeoDatabase } from "../../network/geo/database.ts";
+import type { GeoTable } from "../../network/geo/database.ts";
 import type { DatabaseKind } from "../../network/geo/kinds.ts";
 import { PROPERTIES, type Property } from "../../network/geo/properties.ts";
 import { networkOf } from "../../network/network.ts";
@@ -70,7 +70,7 @@ const USUAL: Record<DatabaseKind, string[]> = {
 
 /** Null for an address that the database knows nothing of. */
 function compileLocator(source: GeoSource, names: readonly string[]): (address: Address) => Fields | null {
-  const recordsOf = memoize((database: GeoDatabase) =>
+  const recordsOf = memoize((database: GeoTable) =>
     memoize((record: number): Fields => {
       const entries = names.map((name) => [name, READERS.get(name)?.(database, record)]);
       return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
@@ -81,10 +81,12 @@ function compileLocator(source: GeoSource, names: readonly string[]): (address: 
     const database = source.databaseFor(address);
     const record = database?.find(address);
     if (!database || record === undefined) return null;
-    const prefix = database.lastPrefix;
     const fields = cloneValue(recordsOf(database)(record));
     if (withIp) fields.ip = formatAddress(address);
-    if (withNetwork) fields.network = `${formatAddress(networkOf(address, prefix).first)}/${prefix}`;
+    if (withNetwork) {
+      const prefix = database.lastPrefix;
+      fields.network = `${formatAddress(networkOf(address, prefix).first)}/${prefix}`;
+    }
     return Object.keys(fields).length > 0 ? fields : null;
   };
 }

@@ -4,6 +4,17 @@ import { DataSection, type RecordPath } from "./data-section.ts";
 import { type DatabaseKind, kindOfDatabase } from "./kinds.ts";
 import { openReader } from "./metadata.ts";
 
+/** Knows facts about addresses. */
+export interface GeoTable {
+  readonly kind: DatabaseKind;
+  /** The prefix length of the network in which the last `find` ended. */
+  readonly lastPrefix: number;
+  /** The address's record. Many addresses share one, so it makes a good cache key. */
+  find(address: Address): number | undefined;
+  /** One value of a record, or undefined if it has none there. */
+  read(record: number, path: RecordPath): unknown;
+}
+
 /** maxmind's decoder, which its types call private. */
 interface ValueDecoder {
   decode(place: number): { value: unknown };
@@ -12,9 +23,8 @@ interface ValueDecoder {
 const SEPARATOR_BYTES = 16;
 
 /** A database in MaxMind's format. maxmind decodes it; the tree is walked here, because maxmind takes only text. */
-export class GeoDatabase {
+export class GeoDatabase implements GeoTable {
   readonly kind: DatabaseKind;
-  /** The prefix length of the network in which the last `find` ended. */
   lastPrefix = 0;
   readonly #name: string;
   readonly #view: DataView;
@@ -43,7 +53,7 @@ export class GeoDatabase {
     this.#decoder = (reader as unknown as { decoder: ValueDecoder }).decoder;
   }
 
-  /** The place of the address's record. Many addresses share a record, so it makes a good cache key. */
+  /** A record is a place in the file. */
   find(address: Address): number | undefined {
     this.lastPrefix = 0;
     let node = 0;
@@ -52,7 +62,6 @@ export class GeoDatabase {
     return node > this.#nodes ? node - this.#nodes + this.#treeBytes : undefined;
   }
 
-  /** One value of a record, or undefined if it has none there. */
   read(record: number, path: RecordPath): unknown {
     try {
       const place = this.#data.find(record, path);

@@ -2,10 +2,10 @@ import { float } from "../../../core/event/numbers.ts";
 import type { Value } from "../../../core/event/value.ts";
 import { continentOf, countryName } from "./countries.ts";
 import { LAST, type RecordPath } from "./data-section.ts";
-import type { GeoDatabase } from "./database.ts";
+import type { GeoTable } from "./database.ts";
 
 /** Reads one fact from a record, in MaxMind's nested layout or the flat one of the bundled database. */
-export type Property<T extends Value = Value> = (database: GeoDatabase, record: number) => T | undefined;
+export type Property<T extends Value = Value> = (database: GeoTable, record: number) => T | undefined;
 
 /** The value at the first of `paths` that has one of this type. Empty text counts as none. */
 function first<T extends Value>(type: "string" | "number" | "boolean", paths: RecordPath[]): Property<T> {

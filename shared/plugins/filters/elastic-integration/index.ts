@@ -84,7 +84,7 @@ Processors: ${[...PROCESSORS.keys()].map((name) => `\`${name}\``).join(", ")}. A
     "A cached pipeline is reloaded when it is next used after a minute, not by a timer.",
     "`timeout_millis` limits the whole pipeline, in place of a limit for each `grok`.",
     "The details of a failure name the processor, and no Java exception.",
-    "The bundled City database is DB-IP's, and none is downloaded.",
+    "The bundled City and ASN databases are not GeoLite2, and none is downloaded.",
     "Processors differ from Elasticsearch's in the details that docs/ingest-pipelines.md lists.",
     ...CONNECTION_DIFFERENCES,
   ],

@@ -12,7 +12,7 @@ export const SETTINGS = {
   ),
   geoip_database_directory: setting(
     types.string,
-    "A folder of .mmdb files, which the `geoip` processor names in `database_file`. The bundled database stands in for `GeoLite2-City.mmdb` and `GeoLite2-Country.mmdb`.",
+    "A folder of .mmdb files, which the `geoip` processor names in `database_file`. The bundled databases stand in for `GeoLite2-City.mmdb`, `GeoLite2-Country.mmdb` and `GeoLite2-ASN.mmdb`.",
   ),
   timeout_millis: setting(
     types.number({ minimum: 0 }),

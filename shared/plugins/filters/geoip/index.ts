@@ -6,8 +6,8 @@ import { defineFilter, type PluginContext } from "../../../core/pipeline/plugin.
 import { BLOB_URL_HELP, Lookup } from "../../../engines/lookup/lookup.ts";
 import { type Address, unmapped } from "../../../engines/network/address.ts";
 import { toAddress } from "../../../engines/network/flow-values.ts";
-import { bundledDatabase, bundledPath } from "../../../engines/network/geo/bundled.ts";
-import { GeoDatabase } from "../../../engines/network/geo/database.ts";
+import { BUNDLED } from "../../../engines/network/geo/bundled.ts";
+import { GeoDatabase, type GeoTable } from "../../../engines/network/geo/database.ts";
 import { type DatabaseKind, kindOfDatabase } from "../../../engines/network/geo/kinds.ts";
 import { readMetadata } from "../../../engines/network/geo/metadata.ts";
 import { LogflumeError } from "../../../support/errors.ts";
@@ -17,9 +17,6 @@ import { bracketed, compileLocator, type Locator, type LocatorOptions } from "./
 
 type Context = PluginContext<"source" | "database" | "fields">;
 
-const NO_ASN_DATABASE =
-  "no ASN database is bundled. Download GeoLite2 ASN (https://dev.maxmind.com/geoip/geolite2-free-geolocation-data) " +
-  "or DB-IP ASN Lite (https://db-ip.com/db/download/ip-to-asn-lite) as .mmdb, and set database to its path or blob URL.";
 const NOT_BUNDLED: readonly FieldName[] = ["postal_code", "dma_code", "region_code", "region_iso_code", "timezone"];
 
 function defaultTarget({ path }: FieldRef, context: Context): FieldRef {
@@ -39,12 +36,13 @@ function warnOfAbsent(
   if (absent.length > 0) warn(`this ${kind} database does not give ${absent.join(", ")}`);
 }
 
-function bundledLocator(options: LocatorOptions, context: Context): Locator {
-  for (const family of [4, 6] as const) bundledPath(family);
-  warnOfAbsent("City", options, (message) => context.warn("fields", message), NOT_BUNDLED);
-  const locatorFor = memoize((database: GeoDatabase) => compileLocator(database, options));
+function bundledLocator(kind: keyof typeof BUNDLED, options: LocatorOptions, context: Context): Locator {
+  const bundled = BUNDLED[kind];
+  for (const family of [4, 6] as const) bundled.path(family);
+  warnOfAbsent(kind, options, (message) => context.warn("fields", message), NOT_BUNDLED);
+  const locatorFor = memoize((database: GeoTable) => compileLocator(database, options));
   return (event: Event, address: Address) => {
-    const database = bundledDatabase(address);
+    const database = bundled.tableFor(address);
     return database !== undefined && locatorFor(database)(event, address);
   };
 }
@@ -86,7 +84,9 @@ export default defineFilter({
 
 It reads City, Country, ASN, ISP, Domain, Enterprise and Anonymous-IP databases. Without \`database\` it uses the bundled IP to City Lite database: [IP Geolocation by DB-IP](https://db-ip.com), under [CC BY 4.0](https://creativecommons.org/licenses/by/4.0/). A page that shows its results must link to DB-IP. It gives the continent, country, region name, city and location, but no region code, postal code or time zone.
 
-A database is held in memory, once however many filters name it. The bundled one takes 63 MB from the first IPv4 address, and 71 MB more from the first public IPv6 address.
+With \`default_database_type => "ASN"\` it gives the number and the owner of the address's autonomous system. That data is from [RouteViews](https://www.routeviews.org), the [NRO](https://www.nro.net) and DB-IP, under the same licence, as [ip-location-db](https://github.com/sapics/ip-location-db) merged it in June 2026. Its publisher warns that it has errors, and no longer updates the package. Where the owner must be current, give \`database\` a GeoLite2 ASN or DB-IP ASN Lite file.
+
+A database is held in memory, once however many filters name it. The bundled City database takes 63 MB from the first IPv4 address, and 71 MB more from the first public IPv6 address. The bundled ASN data is read in small pages as addresses need them, and grows to about 20 MB at most.
 
 An address that is missing, not valid or not in the database, as private ones are not, gets the tag \`_geoip_lookup_failure\`.`,
   settings: {
@@ -98,7 +98,7 @@ An address that is missing, not valid or not in the database, as private ones ar
     database: setting(types.string, `The .mmdb file. ${BLOB_URL_HELP}`),
     default_database_type: setting(
       types.oneOf("City", "ASN"),
-      "The database to use without `database`. Only City is bundled.",
+      "The bundled database to use without `database`.",
     ).default("City"),
     fields: setting(
       types.listOf(types.parsed("string", parseFieldName)),
@@ -117,7 +117,7 @@ An address that is missing, not valid or not in the database, as private ones ar
     ]),
   },
   differences: [
-    "The bundled City database is DB-IP's, not GeoLite2, and is updated with logflume, not downloaded. No ASN database is bundled.",
+    "The bundled City and ASN databases are not GeoLite2, so names and coverage differ. They come with logflume, and are not downloaded.",
     "`database` can be a blob URL, and is read again when it changes (`refresh_interval`).",
     "A host name is not resolved, and a shortened address such as `10.1` is not expanded: both are failed lookups.",
     "A `source` that is not text is a failed lookup, and a database of an unknown type is refused at start-up. Both stop Logstash's pipeline.",
@@ -136,6 +136,12 @@ An address that is missing, not valid or not in the database, as private ones ar
         '{"source":{"ip":"10.0.0.4"},"tags":["_geoip_lookup_failure"]}',
     },
     {
+      title: "The network's owner, from the bundled data",
+      config: 'geoip {\n  source => "[source][ip]"\n  default_database_type => "ASN"\n}',
+      input: '{"source":{"ip":"8.8.8.8"}}',
+      output: '{"source":{"ip":"8.8.8.8","as":{"number":15169,"organization":{"name":"Google LLC"}}}}',
+    },
+    {
       title: "The network's owner, from a database in Blob Storage",
       config:
         'geoip {\n  source => "[source][ip]"\n  database => "https://example.blob.core.windows.net/lookups/GeoLite2-ASN.mmdb"\n}',
@@ -151,13 +157,11 @@ An address that is missing, not valid or not in the database, as private ones ar
       ecs: context.ecs !== "disabled",
       cacheSize: settings.cache_size,
     };
-    if (database === undefined && settings.default_database_type === "ASN")
-      throw context.problem("default_database_type", NO_ASN_DATABASE);
     const lookup =
       database === undefined ? undefined : openDatabase(database, settings.refresh_interval, options, context);
     const locate: Locator = lookup
       ? (event, address) => lookup.table.locate(event, address)
-      : bundledLocator(options, context);
+      : bundledLocator(settings.default_database_type, options, context);
     return {
       start: lookup?.start,
       beforeBatch: lookup?.beforeBatch,

@@ -2,7 +2,7 @@ import type { Event } from "../../../core/event/event.ts";
 import { compileField, type FieldRef } from "../../../core/event/field.ts";
 import type { Fields, Value } from "../../../core/event/value.ts";
 import { type Address, formatInFull } from "../../../engines/network/address.ts";
-import type { GeoDatabase } from "../../../engines/network/geo/database.ts";
+import type { GeoTable } from "../../../engines/network/geo/database.ts";
 import { PROPERTIES, type Property } from "../../../engines/network/geo/properties.ts";
 import { networkOf } from "../../../engines/network/network.ts";
 import { memoize } from "../../../support/lazy.ts";
@@ -21,7 +21,7 @@ export type Locator = (event: Event, address: Address) => boolean;
 
 export const bracketed = (path: readonly string[]): string => path.map((key) => `[${key}]`).join("");
 
-function chooseFields(database: GeoDatabase, { fields, ecs }: LocatorOptions): FieldName[] {
+function chooseFields(database: GeoTable, { fields, ecs }: LocatorOptions): FieldName[] {
   const { usual, extra } = fieldsOf(database.kind, ecs);
   const chosen = new Set(fields.length > 0 ? fields.filter((name) => [...usual, ...extra].includes(name)) : usual);
   // In ECS these two are the parts of the location.
@@ -29,7 +29,7 @@ function chooseFields(database: GeoDatabase, { fields, ecs }: LocatorOptions): F
   return FIELD_NAMES.filter((name) => chosen.has(name) && (!ecs || FIELDS[name].ecs));
 }
 
-export function compileLocator(database: GeoDatabase, options: LocatorOptions): Locator {
+export function compileLocator(database: GeoTable, options: LocatorOptions): Locator {
   const chosen = chooseFields(database, options);
   const placeOf = (name: FieldName): FieldRef =>
     compileField(bracketed(options.target.path) + (options.ecs ? FIELDS[name].ecs : `[${FIELDS[name].legacy}]`));
@@ -58,7 +58,10 @@ export function compileLocator(database: GeoDatabase, options: LocatorOptions): 
         (setters[index] as FieldRef["set"])(event, index === locationIndex ? copyOf(value) : value);
     }
     if (writesIp) ip.set(event, formatInFull(address));
-    network?.set(event, `${formatInFull(networkOf(address, database.lastPrefix).first)}/${database.lastPrefix}`);
+    if (network) {
+      const prefix = database.lastPrefix;
+      network.set(event, `${formatInFull(networkOf(address, prefix).first)}/${prefix}`);
+    }
     return true;
   };
 }
