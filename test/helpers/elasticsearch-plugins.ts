@@ -18,14 +18,18 @@ export function eventsOf(documents, key = "k") {
   );
 }
 
-/** Compiles an output with ECS on and short waits. `write` gives the refusals as `[id, reason]`. */
+/** Compiles an output with ECS on and short waits. `write` gives the refusals as `[id, reason]`, and a temporary one as `[id, reason, "held"]`. */
 export async function searchOutput(settings, { plugin = "elasticsearch", ...options } = {}) {
   const waits = settings.includes("retry_initial_interval") ? "" : "retry_initial_interval => 0.002";
   const compiled = await compile(`output { ${plugin} { ${settings} ${waits} } }`, { ecs: "v8", ...options });
   const [{ instance }] = compiled.pipeline.outputs.actions;
   async function write(events) {
     await compiled.pipeline.started(instance);
-    return (await instance.write(events)).map(({ event, reason }) => [event.id, reason]);
+    return (await instance.write(events)).map(({ event, reason, isTemporary }) => [
+      event.id,
+      reason,
+      ...(isTemporary ? ["held"] : []),
+    ]);
   }
-  return { ...compiled, write };
+  return { ...compiled, instance, write };
 }

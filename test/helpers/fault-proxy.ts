@@ -34,9 +34,13 @@ const json = (status, body) => ({
   headers: { "content-type": "application/json" },
   body: JSON.stringify(body),
 });
-const errorOf = (status, type = status === 429 ? "es_rejected_execution_exception" : "injected_exception") => ({
+const errorOf = (
   status,
-  error: { type, reason: "injected by the fault proxy" },
+  type = status === 429 ? "es_rejected_execution_exception" : "injected_exception",
+  reason = "injected by the fault proxy",
+) => ({
+  status,
+  error: { type, reason },
 });
 
 /** Forwards only the operations that `failure` lets pass, and puts its failures among their results. */
@@ -63,7 +67,7 @@ async function failItems(target, request, failure) {
  * - `{ status, body? }`: answers without forwarding, such as 401, 413, 429 or 503.
  * - `{ drop: "request" }`, `{ drop: "reply" }`: breaks the connection, before or after the server has acted.
  * - `{ hang: true }`: never answers.
- * - `{ items: (operation, index) => status | [status, type] | undefined }`: fails single items of a bulk request.
+ * - `{ items: (operation, index) => status | [status, type, reason?] | undefined }`: fails single items of a bulk request.
  * - `{ edit: (json) => json }`: changes the server's reply.
  *
  * `refuse()` closes the port and `accept()` opens it again. `injected` counts faults by kind. `requests` keeps

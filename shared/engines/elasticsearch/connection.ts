@@ -49,6 +49,8 @@ export function apiPath(literals: TemplateStringsArray, ...names: string[]): str
 export class SearchConnection {
   /** The hosts, without credentials, for messages. */
   readonly label: string;
+  /** How long a request waits for its reply. */
+  readonly replyMs: number;
   readonly #options: TransportOptions;
   readonly #parameters: Readonly<Record<string, string>>;
   readonly #gzipLevel: number;
@@ -64,6 +66,7 @@ export class SearchConnection {
       throw context.problem("proxy", 'the proxy must be an address such as "http://proxy.example.com:3128"');
     const replySeconds = settings.timeout ?? settings.request_timeout_seconds ?? 60;
     this.#gzipLevel = settings.compression_level ?? (settings.http_compression === false ? 0 : 1);
+    this.replyMs = Math.ceil(replySeconds * 1000);
     this.#options = {
       hosts,
       proxy,
@@ -71,7 +74,7 @@ export class SearchConnection {
       tls: resolveTls(settings, context),
       connections: settings.pool_max_per_route,
       connectMs: Math.ceil(settings.connect_timeout_seconds * 1000),
-      replyMs: Math.ceil(replySeconds * 1000),
+      replyMs: this.replyMs,
       stallMs: Math.ceil((settings.socket_timeout_seconds ?? replySeconds) * 1000),
     };
     const { ca, cert, pfx } = this.#options.tls.options;

@@ -169,7 +169,6 @@ describe.runIf(securedUrl())("with Elasticsearch's security", () => {
     ['api_key => "unknown:key"', "401"],
     [as("reader"), "Grant manage_index_templates"],
     [`${as("reader")} manage_template => false`, "403"],
-    [as("writer"), "403 security_exception"],
   ])("%s refuses no event", async (settings, message) => {
     const { write } = await open(secured.uniqueIndex("withheld"), settings);
     await expect(write(eventsOf(2))).rejects.toMatchObject({
@@ -181,7 +180,9 @@ describe.runIf(securedUrl())("with Elasticsearch's security", () => {
   test("one forbidden index does not hold up the others", async () => {
     const { write } = await open(`%{kind}-${secured.uniqueIndex()}`, as("writer"));
     const refusals = await write(eventsOf([{ kind: "granted" }, { kind: "withheld" }]));
-    expect(refusals).toEqual([["k-1", expect.stringContaining("403 security_exception")]]);
+    expect(refusals).toEqual([
+      ["k-1", expect.stringMatching(/"withheld-.*403 security_exception.*privileges/), "held"],
+    ]);
   });
 
   test.each(["search_after", "scroll"])("the input needs only read, with %s", async (api) => {

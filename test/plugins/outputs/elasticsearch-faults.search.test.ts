@@ -50,7 +50,6 @@ test.each([
   [{ status: 404 }, "config", 1],
   [{ items: () => 503 }, "unavailable", 3],
   [{ items: () => 500 }, "unavailable", 3],
-  [{ items: () => [403, "security_exception"] }, "unauthorized", 1],
   [{ status: 200, body: "<html>Sign in</html>" }, "unavailable", 3],
   [{ status: 200, body: { errors: false, items: [] } }, "unavailable", 3],
 ])("%j refuses no event but hands the batch back, which goes through later (%#)", async (fault, kind, tries) => {
@@ -82,7 +81,7 @@ test("dlq_custom_codes refuses at once what would be retried", async () => {
   expect([await write(eventsOf(1)), sizes()]).toEqual([[["k-0", expect.stringContaining("503")]], [1]]);
 });
 
-test.each([{ status: 401 }, { items: () => 429 }, { items: () => 403 }, { hang: true }])(
+test.each([{ status: 401 }, { items: () => 429 }, { items: () => 409 }, { hang: true }])(
   "shutdown ends the wait after %j, with no refusal (%#)",
   async (fault) => {
     const { write, proxy, stop } = await behindProxy(

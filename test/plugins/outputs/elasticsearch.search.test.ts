@@ -190,27 +190,6 @@ describe.each(main.searchServers())("on %s", (_name, { url, request, uniqueIndex
     const dropping = await output(`index => "${index}" drop_error_types => ["strict_dynamic_mapping_exception"]`);
     expect([await dropping.write(eventsOf(3)), await countDocuments(index)]).toEqual([[], 0]);
   });
-
-  test("a late event for a read-only index is retried, then refused, and the rest move on", async () => {
-    const index = uniqueIndex();
-    await request("PUT", `/${index}-old`, { settings: { "index.blocks.write": true } });
-    const proxy = await proxyFor(url);
-    const { write } = await searchOutput(`hosts => "${proxy.url}" index => "${index}-%{age}" max_retries => 2`);
-    expect(await write(eventsOf([{ age: "new" }, { age: "old" }, { age: "new" }]))).toEqual([
-      ["k-1", expect.stringContaining("403 cluster_block_exception")],
-    ]);
-    expect(proxy.requests.filter(({ isBulk }) => isBulk).map(({ body }) => bulkOperations(body).length)).toEqual([
-      3, 1, 1,
-    ]);
-    expect(await countDocuments(`${index}-new`)).toBe(2);
-  });
-
-  test("a full disk is an outage", async () => {
-    const index = uniqueIndex();
-    const proxy = await proxyFor(url, { fault: () => ({ items: () => [429, "cluster_block_exception"] }) });
-    const { write } = await searchOutput(`hosts => "${proxy.url}" index => "${index}"`);
-    await expect(write(eventsOf(2))).rejects.toMatchObject({ kind: "unavailable" });
-  });
 });
 
 describe("with scripts, ingest pipelines and data streams", () => {

@@ -1,6 +1,7 @@
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { overlap } from "../../../shared/plugins/outputs/elasticsearch/placement.ts";
+import { searchOutput } from "../../helpers/elasticsearch-plugins.ts";
 import { compile, refusal } from "../../helpers/pipeline.ts";
 
 const files = { "broken.json": "{ nope", "empty.json": "{}" };
@@ -33,6 +34,15 @@ test.each([
   ["elasticsearch_java { idle_flush_time => 1 }", "each batch is sent at once"],
 ])("warns of %s", async (plugin, message) => {
   expect((await compile(`output { ${plugin} }`)).warnings.join()).toContain(message);
+});
+
+test.each([
+  ["", true],
+  ["action => update doc_as_upsert => true", true],
+  ['action => update script => "ctx._source.n++"', false],
+  ['action => "%{do}" script => "ctx._source.n++"', false],
+])("with %j, whether a second write leaves no trace is %s", async (settings, expected) => {
+  expect((await searchOutput(`index => "a" ${settings}`)).instance.deduplicates).toBe(expected);
 });
 
 test("two patterns overlap exactly when some name matches both", async () => {

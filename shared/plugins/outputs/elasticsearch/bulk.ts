@@ -1,19 +1,13 @@
 import type { ByteWriter } from "../../../core/event/byte-writer.ts";
 import type { Refusal } from "../../../core/pipeline/output.ts";
 import type { SearchConnection } from "../../../engines/elasticsearch/connection.ts";
-import { describeCause, SearchError } from "../../../engines/elasticsearch/errors.ts";
+import { SearchError } from "../../../engines/elasticsearch/errors.ts";
 import { isTransient, type RetryPolicy, waitToRetry } from "../../../engines/elasticsearch/retry.ts";
 import { LogflumeError, messageOf } from "../../../support/errors.ts";
 import type { Logger } from "../../../support/log.ts";
 import type { Operation } from "./operation.ts";
 import type { OutputSettings } from "./settings.ts";
-import { type ItemResult, judge, type Verdict } from "./verdict.ts";
-
-interface Setback {
-  readonly operation: Operation;
-  readonly verdict: Verdict;
-  readonly reason: string;
-}
+import { type ItemResult, judge, type Setback } from "./verdict.ts";
 
 export interface BulkTarget {
   readonly connection: SearchConnection;
@@ -24,8 +18,14 @@ export interface BulkTarget {
   readonly writer: ByteWriter;
 }
 
-const QUERY = { filter_path: "items.*.status,items.*.error" };
-const refusalOf = ({ operation, reason }: Setback): Refusal => ({ event: operation.event, reason });
+const FILTER_PATH = "items.*.status,items.*.error";
+/** How many tries that get only a part through are not counted against `max_retries`. */
+const MOST_PARTIAL_TRIES = 100;
+
+function refusalOf({ operation: { event, index }, verdict, reason }: Setback): Refusal {
+  if (verdict !== "held" && verdict !== "busy") return { event, reason };
+  return { event, reason: `the index "${index}" takes no documents: ${reason}`, isTemporary: true };
+}
 
 /** Whether the server refused the whole request for something that a part of it may not have. */
 const callsForSplit = (error: unknown): boolean =>
@@ -49,7 +49,11 @@ async function post(
   const { text } = await connection.send({
     method: "POST",
     path: settings.bulk_path,
-    query: QUERY,
+    // The server must give up on a lost shard before we give up on the server, or that index would fail the whole request.
+    query: {
+      filter_path: FILTER_PATH,
+      timeout: settings.parameters?.get("timeout") ?? `${Math.ceil(connection.replyMs / 2)}ms`,
+    },
     body: bodyOf(operations, writer.bytes()),
   });
   if (text === allCreated(operations.length)) return [];
@@ -62,9 +66,8 @@ async function post(
     const result = item && (item[operation.action] ?? Object.values(item)[0]);
     if (!result?.status)
       throw new LogflumeError("unavailable", `${connection.label} did not give a result for each document`);
-    const verdict = judge(operation, result, settings);
-    if (verdict !== "accepted")
-      setbacks.push({ operation, verdict, reason: `${result.status} ${describeCause(result.error ?? {})}` });
+    const setback = judge(operation, result, settings);
+    if (setback) setbacks.push(setback);
   }
   return setbacks;
 }
@@ -74,16 +77,16 @@ export class BulkWrite {
   readonly refusals: Refusal[] = [];
   dropped = 0;
   readonly #target: BulkTarget;
-  readonly #forbidden: Setback[] = [];
   #anyAccepted = false;
+  #retried = false;
 
   constructor(target: BulkTarget) {
     this.#target = target;
   }
 
   async send(operations: readonly Operation[]): Promise<void> {
-    const { policy, log } = this.#target;
-    // Only tries that get nowhere count, so a cluster that takes a part each time is never given up on.
+    const { policy } = this.#target;
+    let partialTries = 0;
     for (let pending = operations, attempt = 1; ; attempt++) {
       let waiting: Setback[];
       try {
@@ -91,24 +94,21 @@ export class BulkWrite {
       } catch (error) {
         if (callsForSplit(error)) return this.#split(pending, error);
         if (!isTransient(error) || !(await waitToRetry(policy, attempt))) throw error;
-        log.debug("retrying a bulk request", { attempt, error: messageOf(error) });
+        this.#reportRetry(pending.length, messageOf(error));
         continue;
       }
       if (waiting.length === 0) return;
-      if (waiting.length < pending.length) attempt = 1;
+      if (waiting.length < pending.length && partialTries++ < MOST_PARTIAL_TRIES) attempt = 1;
       if (!(await waitToRetry(policy, attempt))) return this.#giveUp(waiting);
-      log.debug("retrying documents", { attempt, documents: waiting.length, error: waiting[0]?.reason });
+      this.#reportRetry(waiting.length, waiting[0]?.reason);
       pending = waiting.map(({ operation }) => operation);
     }
   }
 
-  /** A credential that can write nothing is an outage. One that lacks a single index must not hold up the others. */
-  finish(): void {
-    const [first] = this.#forbidden;
-    if (first && !this.#anyAccepted) {
-      throw new LogflumeError("unauthorized", `${this.#target.connection.label} refused to write: ${first.reason}`);
-    }
-    for (const setback of this.#forbidden) this.refusals.push(refusalOf(setback));
+  /** One warning for a batch is enough, since log lines are paid for. */
+  #reportRetry(documents: number, error: string | undefined): void {
+    this.#target.log[this.#retried ? "debug" : "warn"]("sending documents again", { documents, error });
+    this.#retried = true;
   }
 
   /** Books what is settled, and gives what is worth another try. */
@@ -116,9 +116,8 @@ export class BulkWrite {
     this.#anyAccepted ||= setbacks.length < sent.length;
     const waiting: Setback[] = [];
     for (const setback of setbacks) {
-      if (setback.verdict === "refused") this.refusals.push(refusalOf(setback));
+      if (setback.verdict === "refused" || setback.verdict === "held") this.refusals.push(refusalOf(setback));
       else if (setback.verdict === "dropped") this.dropped++;
-      else if (setback.verdict === "forbidden") this.#forbidden.push(setback);
       else waiting.push(setback);
     }
     return waiting;
@@ -139,7 +138,9 @@ export class BulkWrite {
     if (policy.signal.aborted)
       throw new LogflumeError("stopped", `stopped with ${waiting.length} documents still to be retried`);
     const busy = waiting.find(({ verdict }) => verdict === "busy");
-    if (busy) throw new LogflumeError("unavailable", `${connection.label} is not taking documents: ${busy.reason}`);
+    // While other documents are taken, the fault is an index's or a node's, and only these must wait.
+    if (busy && !this.#anyAccepted)
+      throw new LogflumeError("unavailable", `${connection.label} is not taking documents: ${busy.reason}`);
     for (const setback of waiting) this.refusals.push(refusalOf(setback));
   }
 }

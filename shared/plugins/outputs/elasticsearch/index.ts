@@ -9,7 +9,7 @@ export default defineOutput({
 
 A document's id is the event's identity unless \`document_id\` is set, so a retry adds nothing. Ids are unique within one index only: name indices by event time, as the default does. A data stream or a rollover alias can store a retried event twice if it rolls over in between.
 
-The result of each document is checked. One that the cluster refuses becomes a dead letter. An outage or a refused credential makes none: the batch comes again. docs/elasticsearch.md has the rules, the privileges and the built-in template.
+The result of each document is checked. One that the cluster refuses becomes a dead letter. An outage, a refused credential or a fault of a whole index makes none: those events come again. docs/elasticsearch.md has the rules, the privileges and the built-in template.
 
 \`[@metadata][target_ingest_pipeline]\` and the \`id\`, \`routing\`, \`pipeline\`, \`version\` and \`version_type\` in \`[@metadata][_ingest_document]\` apply where no setting does. Its \`index\` takes the place of the default index.`,
   settings: OUTPUT_SETTINGS,
@@ -21,7 +21,8 @@ The result of each document is checked. One that the cluster refuses becomes a d
     "The built-in template also applies to an `index` of your own, unless another template covers it. It maps text as `keyword` (with a `.keyword` twin when ECS is off), and has rules for addresses and locations, not every ECS field. Set `manage_template => false` to keep the server's default mappings.",
     "A template file in the legacy form is installed as a legacy template.",
     "Retries start after half a second, not 2, and end after `max_retries`; the input then sends the batch again.",
-    "Dead letters are always kept. A document for a blocked index, or one that an ingest processor fails on, becomes one after the retries; Logstash retries it for ever.",
+    "Dead letters are always kept. A document that an ingest processor fails on becomes one after the retries; Logstash retries it for ever.",
+    "Events for an index that is closed, or lacks its ingest pipeline or its write index, wait until that is mended. Logstash drops them, or makes dead letters.",
     "An event that lacks a field of `document_id` becomes a dead letter, and does not overwrite others under the id `%{field}`.",
     "Values that `%{...}` inserts into `upsert` are escaped for JSON.",
     "`bulk_path` follows `path`, and `parameters` go with every request.",

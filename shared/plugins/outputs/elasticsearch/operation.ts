@@ -16,6 +16,8 @@ export type Action = "index" | "create" | "update" | "delete";
 export interface Operation {
   readonly event: Event;
   readonly action: Action;
+  readonly index: string;
+  readonly pipeline: string | undefined;
   /** Whether the pipeline gives versions, so that a conflict means the server has this one or a newer. */
   readonly versioned: boolean;
   /** Where its action line and document line are in the batch's bytes. */
@@ -83,6 +85,12 @@ function checkSettings(
   }
 }
 
+/** Whether a second write of an event changes nothing. A script may add or append each time it runs. */
+export function isRepeatable({ action, script }: OutputSettings): boolean {
+  const mayUpdate = action !== undefined && (!action.constant || action.source === "update");
+  return !(mayUpdate && script?.source);
+}
+
 /** The function that writes an event's operation. What it throws is the reason to refuse that event. */
 export function compileOperation(
   destination: Destination,
@@ -115,10 +123,10 @@ export function compileOperation(
     const index = checkedIndex(controlIndex ?? indexOf(event));
     let more = member("routing", routing ? routing.render(event) : textOf(control.routing));
     const target = textOf(event.metadata?.target_ingest_pipeline);
-    more += member(
-      "pipeline",
-      pipeline ? pipeline.render(event) : (textOf(control.pipeline) ?? (target && sprintf(target, event))),
-    );
+    const pipelineName = pipeline
+      ? pipeline.render(event)
+      : (textOf(control.pipeline) ?? (target && sprintf(target, event)));
+    more += member("pipeline", pipelineName);
     const number = version ? version.render(event) : textOf(control.version);
     if (number !== undefined) {
       if (!/^\d{1,19}$/.test(number) || BigInt(number) >= 2n ** 63n)
@@ -139,6 +147,6 @@ export function compileOperation(
     if (update) writer.text(update);
     else if (document) writer.object(document);
     if (document) writer.text("\n");
-    return { event, action, versioned: number !== undefined, start, end: writer.length };
+    return { event, action, index, pipeline: pipelineName, versioned: number !== undefined, start, end: writer.length };
   };
 }

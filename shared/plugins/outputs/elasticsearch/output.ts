@@ -5,7 +5,7 @@ import { type RetryPolicy, retrying } from "../../../engines/elasticsearch/retry
 import { messageOf } from "../../../support/errors.ts";
 import { BulkWrite } from "./bulk.ts";
 import { chooseDestination } from "./destination.ts";
-import { compileOperation, type Operation } from "./operation.ts";
+import { compileOperation, isRepeatable, type Operation } from "./operation.ts";
 import { ensureAlias, ensurePolicy } from "./rollover.ts";
 import type { OutputContext, OutputSettings } from "./settings.ts";
 import { prepareTemplate } from "./template.ts";
@@ -28,6 +28,7 @@ export function createOutput(settings: OutputSettings, context: OutputContext): 
     signal,
   };
   return {
+    deduplicates: isRepeatable(settings),
     start: () =>
       retrying(policy, async () => {
         if (destination.kind === "alias") await ensurePolicy(connection, settings);
@@ -50,7 +51,6 @@ export function createOutput(settings: OutputSettings, context: OutputContext): 
           writer.clear();
         }
         if (operations.length > 0) await bulk.send(operations);
-        bulk.finish();
         if (bulk.dropped > 0) log.info("dropped documents, as drop_error_types says", { documents: bulk.dropped });
         return bulk.refusals;
       }),
