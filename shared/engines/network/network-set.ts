@@ -1,14 +1,26 @@
 import { type Address, compareIpv6, type Ipv6 } from "./address.ts";
 import type { Network } from "./network.ts";
 
-/** Sorted, without those inside another. Two networks either nest or lie apart, so the rest do not overlap. */
-function outermost<T extends Address>(networks: Network<T>[], compare: (a: T, b: T) => number): Network<T>[] {
-  const kept: Network<T>[] = [];
-  for (const network of networks.sort((a, b) => compare(a.first, b.first) || compare(b.last, a.last))) {
-    const previous = kept.at(-1);
-    if (!previous || compare(network.last, previous.last) > 0) kept.push(network);
+/** Orders addresses, IPv4 before IPv6. */
+function compareAddresses(a: Address, b: Address): number {
+  if (typeof a === "number") return typeof b === "number" ? a - b : -1;
+  return typeof b === "number" ? 1 : compareIpv6(a, b);
+}
+
+/** Orders networks by their first address, and a network before those inside it. */
+export const compareNetworks = (a: Network, b: Network): number =>
+  compareAddresses(a.first, b.first) || compareAddresses(b.last, a.last);
+
+/** For networks in that order, the index of the smallest one around each, or -1. Two networks either nest or lie apart. */
+export function parentsOf(sorted: readonly Network[]): Int32Array {
+  const parents = new Int32Array(sorted.length);
+  for (const [index, { last }] of sorted.entries()) {
+    let parent = index - 1;
+    while (parent >= 0 && compareAddresses((sorted[parent] as Network).last, last) < 0)
+      parent = parents[parent] as number;
+    parents[index] = parent;
   }
-  return kept;
+  return parents;
 }
 
 function compareAt(words: Uint32Array, index: number, address: Ipv6): number {
@@ -31,34 +43,58 @@ function indexByTop(firsts: Uint32Array): Uint32Array {
   return index;
 }
 
+/** The networks of one family, in order. An IPv6 address takes four words. */
+interface Family {
+  readonly firsts: Uint32Array;
+  readonly lasts: Uint32Array;
+  readonly parents: Int32Array;
+  /** Where each stood in the list that was given. */
+  readonly places: Uint32Array;
+}
+
+function familyOf(networks: readonly Network[], type: "number" | "object"): Family {
+  const at = (place: number): Network => networks[place] as Network;
+  const places = [...networks.keys()].filter((place) => typeof at(place).first === type);
+  const sorted = places.sort((a, b) => compareNetworks(at(a), at(b))).map(at);
+  return {
+    firsts: new Uint32Array(sorted.flatMap(({ first }) => first)),
+    lasts: new Uint32Array(sorted.flatMap(({ last }) => last)),
+    parents: parentsOf(sorted),
+    places: new Uint32Array(places),
+  };
+}
+
 const SHORTEST_INDEXED = 1000;
 
-/** Tells by binary search whether an address is in any of its networks. IPv4 and IPv6 never match each other. */
+/**
+ * Finds the networks that hold an address. IPv4 and IPv6 never match each other. A binary search gives the last network
+ * that starts at or before the address; any that holds the address is that one, or lies around it.
+ */
 export class NetworkSet {
-  readonly #firsts4: Uint32Array;
-  readonly #lasts4: Uint32Array;
+  readonly #ipv4: Family;
+  readonly #ipv6: Family;
   readonly #index4: Uint32Array | undefined;
-  readonly #firsts6: Uint32Array;
-  readonly #lasts6: Uint32Array;
 
   constructor(networks: readonly Network[]) {
-    const isIpv4 = (network: Network): network is Network<number> => typeof network.first === "number";
-    const ipv4 = outermost(networks.filter(isIpv4), (a, b) => a - b);
-    const ipv6 = outermost(networks.filter((network) => !isIpv4(network)) as Network<Ipv6>[], compareIpv6);
-    this.#firsts4 = new Uint32Array(ipv4.map(({ first }) => first));
-    this.#lasts4 = new Uint32Array(ipv4.map(({ last }) => last));
-    this.#index4 = ipv4.length >= SHORTEST_INDEXED ? indexByTop(this.#firsts4) : undefined;
-    this.#firsts6 = new Uint32Array(ipv6.flatMap(({ first }) => first));
-    this.#lasts6 = new Uint32Array(ipv6.flatMap(({ last }) => last));
+    this.#ipv4 = familyOf(networks, "number");
+    this.#ipv6 = familyOf(networks, "object");
+    this.#index4 = this.#ipv4.firsts.length >= SHORTEST_INDEXED ? indexByTop(this.#ipv4.firsts) : undefined;
   }
 
   /** With `last`, true if one network holds every address from `address` to `last`. */
   has(address: Address, last: Address = address): boolean {
-    return typeof address === "number" ? this.#hasIpv4(address, last as number) : this.#hasIpv6(address, last as Ipv6);
+    return this.indexOf(address, last) >= 0;
   }
 
-  #hasIpv4(first: number, last: number): boolean {
-    const firsts = this.#firsts4;
+  /** The place, in the list that was given, of the smallest network that `has` it; of equal ones the last. Else -1. */
+  indexOf(address: Address, last: Address = address): number {
+    return typeof address === "number"
+      ? this.#findIpv4(address, last as number)
+      : this.#findIpv6(address, last as Ipv6);
+  }
+
+  #findIpv4(first: number, last: number): number {
+    const { firsts, lasts, parents, places } = this.#ipv4;
     const top = first >>> 16;
     let low = this.#index4?.[top] ?? 0;
     for (let high = this.#index4?.[top + 1] ?? firsts.length; low < high; ) {
@@ -66,16 +102,21 @@ export class NetworkSet {
       if ((firsts[middle] as number) <= first) low = middle + 1;
       else high = middle;
     }
-    return low > 0 && (this.#lasts4[low - 1] as number) >= last;
+    for (let at = low - 1; at >= 0; at = parents[at] as number)
+      if ((lasts[at] as number) >= last) return places[at] as number;
+    return -1;
   }
 
-  #hasIpv6(first: Ipv6, last: Ipv6): boolean {
+  #findIpv6(first: Ipv6, last: Ipv6): number {
+    const { firsts, lasts, parents, places } = this.#ipv6;
     let low = 0;
-    for (let high = this.#firsts6.length / 4; low < high; ) {
+    for (let high = places.length; low < high; ) {
       const middle = (low + high) >>> 1;
-      if (compareAt(this.#firsts6, middle, first) <= 0) low = middle + 1;
+      if (compareAt(firsts, middle, first) <= 0) low = middle + 1;
       else high = middle;
     }
-    return low > 0 && compareAt(this.#lasts6, low - 1, last) >= 0;
+    for (let at = low - 1; at >= 0; at = parents[at] as number)
+      if (compareAt(lasts, at, last) >= 0) return places[at] as number;
+    return -1;
   }
 }

@@ -86,3 +86,32 @@ test.each([
     { ...seeded, numRuns: 300 },
   );
 });
+
+test("the most specific network wins, for IPv4 and IPv6 in one list, as in a plain scan", async () => {
+  const toBigInt = (address) => [address].flat().reduce((sum, part) => (sum << 32n) + BigInt(part), 0n);
+  const bitsOf = (address) => (typeof address === "number" ? 32 : 128);
+  const holds = ([base, prefix], address) =>
+    bitsOf(base) === bitsOf(address) && (toBigInt(base) ^ toBigInt(address)) >> BigInt(bitsOf(base) - prefix) === 0n;
+  const subnet = fc.oneof(fc.tuple(word, fc.nat(32)), fc.tuple(ipv6, fc.nat(128)));
+  // So many networks turn on the index by top bits.
+  const filler = Array.from({ length: 1000 }, (_, n) => [n * 4_000_000, 24]);
+  const lists = fc
+    .tuple(fc.array(subnet, { maxLength: 30, size: "max" }), fc.nat(20))
+    .map(([some, roll]) => [some, roll === 7 ? [...some, ...filler] : some]);
+  await fc.assert(
+    fc.property(lists, fc.array(fc.oneof(word, ipv6)), ([some, subnets], others) => {
+      const ranges = subnets.map(([base, prefix]) => networkOf(base, prefix));
+      const set = new NetworkSet(ranges);
+      const edges = ranges.slice(0, some.length).flatMap(({ first, last }) => [first, last]);
+      const beside = edges.filter(Number.isInteger).flatMap((edge) => [(edge - 1) >>> 0, (edge + 1) >>> 0]);
+      for (const probe of [...others, ...edges, ...beside]) {
+        let best = -1;
+        for (const [index, one] of subnets.entries())
+          if (holds(one, probe) && one[1] >= (subnets[best]?.[1] ?? 0)) best = index;
+        if (set.indexOf(probe) !== best) return false;
+      }
+      return true;
+    }),
+    { ...seeded, numRuns: 300 },
+  );
+});
