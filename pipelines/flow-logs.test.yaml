@@ -22,3 +22,15 @@ tests:
       source: { ip: "fd00::4", port: 40000, locality: private }
       destination: { ip: "fd00::5", port: 31337, locality: private }
       network: { iana_number: "6", community_id: "1:wrd0G3xRkz3BXfXkkYEHJ3CjegY=" }
+
+  - name: a rollup of several connections gets no Community ID, and no failure tag
+    input:
+      source: { ip: 10.20.0.4 }
+      destination: { ip: 10.20.0.5, port: 31337 }
+      network: { iana_number: "6" }
+      azure: { flow_log: { tuples: 2 } }
+    expected:
+      source: { ip: 10.20.0.4, locality: private }
+      destination: { ip: 10.20.0.5, port: 31337, locality: private }
+      network: { iana_number: "6" }
+      azure: { flow_log: { tuples: 2 } }

@@ -38,7 +38,7 @@ export async function defaultPipelineCopy(containers, inputSettings = "") {
   const own = containers ?? { nsg: await newContainer(), vnet: await newContainer() };
   cpSync(join(ROOT, "pipelines", "lookups"), join(folder, "lookups"), { recursive: true });
   const text = readFileSync(join(ROOT, "pipelines", "flow-logs.conf"), "utf8")
-    .replaceAll("codec => flowlog", `codec => flowlog ${inputSettings}`)
+    .replaceAll("codec => flowlog", `${inputSettings} codec => flowlog`)
     .replace(FLOW_CONTAINERS.nsg, own.nsg.containerName)
     .replace(FLOW_CONTAINERS.vnet, own.vnet.containerName);
   const path = join(folder, `${uniqueName("flows")}.conf`);

@@ -47,6 +47,10 @@ class Collector implements RecordSink {
     this.events.push(Event.from(fields, this.#record.origin, this.#ordinal++));
   }
 
+  skip(): void {
+    this.#ordinal++;
+  }
+
   reject(kind: ErrorKind, reason: string, original: string): void {
     const { origin, header } = this.#record;
     this.rejects.push({ record: { text: original, origin, header, firstOrdinal: this.#ordinal++ }, kind, reason });

@@ -6,6 +6,8 @@ import type { Fields } from "../event/value.ts";
 /** Takes what a decoder finds in one record. Each call takes the next ordinal, so identities do not shift. */
 export interface RecordSink {
   add(fields: Fields): void;
+  /** Takes an ordinal and gives nothing, for a part of the record that another event stands for. */
+  skip(): void;
   /** Makes a dead letter. `original` is a record of its own, which a replay decodes again. */
   reject(kind: ErrorKind, reason: string, original: string): void;
 }

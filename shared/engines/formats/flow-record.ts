@@ -112,7 +112,7 @@ const FEWEST_FIELDS = 8;
 /** Calls `readerOf` for each rule's group, and what that returns for each of its tuples' fields. */
 export function eachTuple(
   text: string,
-  sink: RecordSink,
+  sink: Pick<RecordSink, "reject">,
   readerOf: (record: FlowRecord, group: FlowGroup) => (fields: string[]) => void,
 ): void {
   if (text.trim() === "") return;

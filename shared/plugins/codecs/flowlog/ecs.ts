@@ -2,6 +2,7 @@ import { Timestamp } from "../../../core/event/timestamp.ts";
 import type { Fields, Value } from "../../../core/event/value.ts";
 import { type FlowGroup, type FlowRecord, textOf } from "../../../engines/formats/flow-record.ts";
 import {
+  type Endpoint,
   readDecision,
   readDirection,
   readEndpoint,
@@ -13,6 +14,15 @@ import {
 
 const ECS_VERSION = "8.11.0";
 
+export type FlowDocument = Fields & {
+  "@timestamp": Timestamp;
+  source: Endpoint;
+  destination: Endpoint;
+  network: Fields;
+  event: Fields;
+  azure: { flow_log: Fields };
+};
+
 function withoutAbsent(fields: Record<string, Value | undefined>): Fields {
   return Object.fromEntries(Object.entries(fields).filter((entry): entry is [string, Value] => entry[1] !== undefined));
 }
@@ -21,7 +31,7 @@ function withoutAbsent(fields: Record<string, Value | undefined>): Fields {
 export function documentMaker(
   { format, version, resourceId, raw }: FlowRecord,
   group: FlowGroup,
-): (tuple: string[]) => Fields {
+): (tuple: string[]) => FlowDocument {
   const isVnet = format === "vnet";
   const targetId = textOf(raw.targetResourceID);
   // Azure upper-cases the id in some fields and not in others.

@@ -1,7 +1,6 @@
 /** The fields of a flow tuple. Each reader throws BadTuple with the field's name and what it holds. */
 import { integer } from "../../../core/event/numbers.ts";
 import { Timestamp } from "../../../core/event/timestamp.ts";
-import type { Fields } from "../../../core/event/value.ts";
 import { BadTuple } from "../../../engines/formats/flow-record.ts";
 import { parseAddress } from "../../../engines/network/address.ts";
 
@@ -30,16 +29,19 @@ export function readTime(text = ""): Timestamp {
   return new Timestamp(value < SECONDS_BELOW ? value * 1000 : value);
 }
 
-function readCounter(name: string, text: string): number | bigint {
+export type Count = number | bigint;
+export type Endpoint = { ip: string; port?: number; packets?: Count; bytes?: Count };
+
+function readCounter(name: string, text: string): Count {
   const value = digits(text);
   if (Number.isNaN(value)) throw bad(name, text, "a count");
   return value <= Number.MAX_SAFE_INTEGER ? value : integer(BigInt(text));
 }
 
 /** `source` or `destination`. A port or counter that the tuple leaves empty is absent. */
-export function readEndpoint(side: string, ip = "", port = "", packets = "", bytes = ""): Fields {
+export function readEndpoint(side: string, ip = "", port = "", packets = "", bytes = ""): Endpoint {
   if (parseAddress(ip) === undefined) throw bad(`${side} address`, ip, "an IP address");
-  const endpoint: Fields = { ip };
+  const endpoint: Endpoint = { ip };
   if (port !== "") {
     const number = digits(port);
     if (!(number <= 65535)) throw bad(`${side} port`, port, "a port number");
