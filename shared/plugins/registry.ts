@@ -5,6 +5,7 @@ import type { Plugin } from "../core/pipeline/plugin.ts";
 export const BUILT_IN: PluginLoaders = {
   input: {
     azure_blob_storage: () => import("./inputs/azure-blob-storage/index.ts"),
+    azureblob: () => import("./inputs/azure-blob-storage/azureblob.ts"),
     elasticsearch: () => import("./inputs/elasticsearch/index.ts"),
     generator: () => import("./inputs/generator.ts"),
     http_poller: () => import("./inputs/http-poller/index.ts"),
@@ -12,6 +13,7 @@ export const BUILT_IN: PluginLoaders = {
   },
   codec: {
     csv: () => import("./codecs/csv.ts"),
+    dots: () => import("./codecs/dots.ts"),
     flowlog: () => import("./codecs/flowlog/index.ts"),
     gzip_lines: () => import("./codecs/gzip-lines.ts"),
     json: () => import("./codecs/json.ts"),

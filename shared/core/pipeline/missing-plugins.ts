@@ -17,7 +17,7 @@ const each = (names: string, advice: string): Record<string, string> =>
 export const ALTERNATIVES: Record<PluginKind, Record<string, string>> = {
   input: {
     ...each("beats elastic_agent tcp udp syslog http gelf lumberjack snmptrap logstash", NO_LISTENER),
-    ...each("azureblob azure_blob", "Use azure_blob_storage, with `storageaccount`, `access_key` and `container`."),
+    azure_blob: "Use azure_blob_storage or azureblob.",
     ...each("file s3", "Put the files in Blob Storage and use azure_blob_storage, or pipe them to stdin."),
     ...each("azure_event_hubs kafka", "Send the diagnostic setting to a storage account, and use azure_blob_storage."),
     ...each("jdbc redis rabbitmq sqs exec heartbeat", OWN_PLUGIN),
@@ -27,7 +27,7 @@ export const ALTERNATIVES: Record<PluginKind, Record<string, string>> = {
   },
   codec: {
     multiline: "A record must stand alone, so that a read can resume anywhere. Write such logs as JSON lines.",
-    ...each("avro cef collectd msgpack netflow protobuf fluent es_bulk edn edn_lines dots", OWN_PLUGIN),
+    ...each("avro cef collectd msgpack netflow protobuf fluent es_bulk edn edn_lines", OWN_PLUGIN),
   },
   filter: {
     ruby: "There is no Ruby here. Use mutate, math with `expression`, a Painless script through elastic_integration, or a plugin of your own (docs/adding-a-plugin.md).",

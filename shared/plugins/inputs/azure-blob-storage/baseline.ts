@@ -6,6 +6,7 @@ import { lazy, memoize } from "../../../support/lazy.ts";
 import type { BlobInfo } from "./container.ts";
 import type { Cursor } from "./cursor.ts";
 import { listLive } from "./live.ts";
+import type { Imported } from "./registry.ts";
 import type { Settings } from "./settings.ts";
 import type { Source } from "./source.ts";
 
@@ -108,7 +109,7 @@ export async function openBaseline(
   source: Source,
   notes: Rows,
   policy: Policy,
-  loadRegistry: () => Promise<Map<string, number>>,
+  loadRegistry: () => Promise<Imported>,
 ): Promise<Baseline> {
   const stored = await notes.get<Start>(START_NOTE);
   if (stored?.value.policy === policy) return new Baseline(notes, stored.value);
@@ -117,9 +118,12 @@ export async function openBaseline(
     start = { ...stored.value, policy };
   } else {
     const atMs = (await source.container.list(source.prefix, undefined, { size: 1 })).nowMs;
-    const registry = policy === "resume" ? [...(await loadRegistry())] : [];
-    const imported = { offsets: new Map(registry.map(([name, offset]) => [keyOf(name), offset])) };
-    const written = await store(notes, policy === "start_fresh" ? await presentSizes(source) : imported);
+    const from = policy === "resume" ? await loadRegistry() : policy === "start_fresh" ? "present" : [];
+    const offsets =
+      from === "present"
+        ? await presentSizes(source)
+        : { offsets: new Map([...from].map(([name, offset]) => [keyOf(name), offset])) };
+    const written = await store(notes, offsets);
     start = { ...written, policy, atMs, epoch: stored ? stored.value.epoch + 1 : 0 };
   }
   if ((await notes.put(START_NOTE, start, stored?.etag)) === undefined) return Baseline.peek(notes);

@@ -1,4 +1,5 @@
 import type { Event } from "../../../core/event/event.ts";
+import { compileField, type FieldRef } from "../../../core/event/field.ts";
 import type { Batch, RawRecord } from "../../../core/pipeline/batch.ts";
 import type { Decoder } from "../../../core/pipeline/codec.ts";
 import { legacyFlowDecoder } from "../../../engines/formats/flow-legacy.ts";
@@ -70,22 +71,32 @@ function warnOfIdleSettings(settings: Settings, context: Context): void {
   }
 }
 
+const nameAdder =
+  (field: FieldRef, name: string) =>
+  (event: Event): void => {
+    try {
+      field.set(event, name);
+    } catch {
+      // The record has text or a number where the field's parent would go.
+      event.tag("_blobnamefailure");
+    }
+  };
+
 /** Gives each blob's format, by its name. */
 export async function formatChooser(settings: Settings, context: Context): Promise<(name: string) => Format> {
   warnOfIdleSettings(settings, context);
   const envelope = context.codec.decoder?.framing === "json" ? envelopeOf(settings, context) : undefined;
   const decoderOf = await decoderChooser(settings, context);
   const addsName = settings.addfilename && !isLegacyFlow(settings, context);
+  const nameField = addsName ? compileField("filename") : settings.azureblob?.nameField;
   const isRewritten = settings.logtype === "wadiis" || context.codec.name === "w3c";
   return (name) => {
     const decoder = decoderOf(name);
-    const addName = (event: Event): void => {
-      event.fields.filename = name;
-    };
+    const addName = nameField && nameAdder(nameField, name);
     return {
       rules: { decoder, envelope, maxRecordBytes: MAX_RECORD_BYTES },
       isRewritten,
-      decode: (records) => decodeRecords(decoder, records, addsName ? addName : undefined),
+      decode: (records) => decodeRecords(decoder, records, addName),
     };
   };
 }

@@ -12,20 +12,21 @@ import { formatChooser } from "./formats.ts";
 import { type Layout, listLive } from "./live.ts";
 import { plan, settle } from "./plan.ts";
 import { readSlice } from "./read.ts";
-import { loadRegistry } from "./registry.ts";
+import { type Imported, isRegistryName, loadRegistry } from "./registry.ts";
 import type { Context, Settings } from "./settings.ts";
 import { SIZES, type Sizes, type Source } from "./source.ts";
 import { Comparer } from "./unread.ts";
 import { measure, tidy } from "./upkeep.ts";
 
-function nameFilter({ prefix = "", path_filters, registry_path }: Settings, context: Context): Source["accepts"] {
+function nameFilter(settings: Settings, context: Context): Source["accepts"] {
+  const { prefix = "", path_filters } = settings;
   if (path_filters.length === 0 || path_filters.includes(""))
     throw context.problem("path_filters", 'an empty filter matches no blob. "**/*" matches them all.');
   // In Ruby's fnmatch, which Logstash uses, these characters are plain text.
   const patterns = path_filters.map((pattern) => pattern.replace(/(?<!\\)[()|+"]/g, "\\$&"));
   const options = { dot: true, nonegate: true, noextglob: true, posix: true, windows: false };
   const matches = path_filters.includes("**/*") ? () => true : picomatch(patterns, options);
-  return (name) => name !== registry_path && name.startsWith(prefix) && matches(name);
+  return (name) => !isRegistryName(name, settings) && name.startsWith(prefix) && matches(name);
 }
 
 async function openSource(settings: Settings, context: Context, sizes: Sizes): Promise<Source> {
@@ -49,7 +50,7 @@ export async function createBlobInput(
   const source = await openSource(settings, context, { ...SIZES, ...sizes });
   const { container, prefix, log } = source;
   const layout: Layout = {};
-  const registry = (): Promise<Map<string, number>> => loadRegistry(container, settings, context);
+  const registry = (): Promise<Imported> => loadRegistry(container, settings, context);
   const baselineOf = memoize((cursors: CursorStore): (() => Promise<Baseline>) =>
     lazy(() => openBaseline(source, cursors.notes, settings.registry_create_policy, registry)),
   );

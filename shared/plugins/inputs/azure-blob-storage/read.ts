@@ -2,9 +2,11 @@ import type { Batch } from "../../../core/pipeline/batch.ts";
 import type { SliceEnd } from "../../../core/pipeline/input.ts";
 import { BEHIND_BYTES, Framer } from "../../../engines/framing/framer.ts";
 import { GzipFault, inflate, isGzip } from "../../../engines/framing/gzip.ts";
+import { START } from "../../../engines/framing/rules.ts";
 import { Batcher } from "./batches.ts";
 import { BlobBytes, Replaced } from "./blob-bytes.ts";
 import { bears, markOf, type Place, type Result, type Slice, type Status } from "./cursor.ts";
+import { startsAsRegistry } from "./registry.ts";
 import type { Source } from "./source.ts";
 
 /** Records are cut from this much at a time, so that few are in memory at once. */
@@ -39,6 +41,10 @@ class SliceReader {
   async *read(): Reading<Result> {
     const { place, until, isExact } = this.#slice;
     const first = await this.bytes.readTo(place.gzip ? this.#source.sliceBytes : until, isExact);
+    if (place.offset === 0 && startsAsRegistry(first)) {
+      this.#source.log.info("skipped a Logstash registry", { blob: this.#name });
+      return { status: "done", place: START };
+    }
     const gzip = (place.offset === 0 || place.gzip) && isGzip(first);
     if (place.gzip && !gzip && place.offset > 0) throw new Replaced();
     const start = Buffer.from(first.subarray(0, BEHIND_BYTES));

@@ -1,4 +1,5 @@
 import { type SettingsOf, setting, types } from "../../../core/config/setting.ts";
+import type { FieldRef } from "../../../core/event/field.ts";
 import type { CodecContext } from "../../../core/pipeline/plugin.ts";
 
 export const settings = {
@@ -61,5 +62,13 @@ export const settings = {
   debug_timer: setting(types.boolean, "Whether to log how long each listing and read takes.").default(false),
 };
 
-export type Settings = SettingsOf<typeof settings>;
+/** What only the `azureblob` input asks of the reader. */
+export interface AzureblobOptions {
+  readonly skipsWithoutRegistry: boolean;
+  readonly headBytes: number;
+  readonly tailBytes: number;
+  readonly nameField: FieldRef | undefined;
+}
+
+export type Settings = SettingsOf<typeof settings> & { readonly azureblob?: AzureblobOptions };
 export type Context = CodecContext<keyof typeof settings | "codec">;

@@ -72,6 +72,19 @@ describe("Logstash's registry", () => {
     expect(await pollMessages()).toEqual(["new"]);
   });
 
+  test.each(["azure_blob_storage", "azureblob"])("of either plugin is never an event of %s", async (input) => {
+    const { upload, pollMessages, deadLetters } = await blobPipeline('codec => line registry_path => "none"', {
+      input,
+    });
+    const json = JSON.stringify({ "é.log": { file_path: "é.log", etag: "0x1", reader: null, offset: 4, gen: 0 } });
+    await upload("data/registry", "{}");
+    await upload("data/registry.dat", registryOf({}));
+    await upload("other/json", json);
+    await upload("other/marshal", registryOf({ "a.log": 4 }));
+    await upload("a.log", '{"a":{"file_path":"b","etag":"c"}}');
+    expect([await pollMessages(), await deadLetters()]).toEqual([['{"a":{"file_path":"b","etag":"c"}}'], []]);
+  });
+
   test("may hold big integers, object references and thousands of blobs", async () => {
     const shared = '\x04\b{\x07"\x06a{\x06:\x0boffsetl+\x08\x01\0\0\0\x01\0"\x06b@\x07';
     expect(Object.fromEntries(parseRegistry(Buffer.from(shared, "latin1"), ""))).toEqual({

@@ -40,14 +40,15 @@ export async function watchedStorage() {
 
 /**
  * A pipeline that reads a new container, or `options.container`. `options.sizes` makes slices small, and `options.via`
- * is a `watchedStorage`. `poll()` is `--once` and gives the new events; `again(settings)` is a restart with the same state.
+ * is a `watchedStorage`. `options.input` names the other blob plugin.
+ * `poll()` is `--once` and gives the new events; `again(settings)` is a restart with the same state.
  */
 export async function blobPipeline(settings, options = {}) {
   const container = options.container ?? (await newContainer());
   const name = options.name ?? uniqueName("pipeline");
   const sized = { ...plugin, create: (resolved, context) => createBlobInput(resolved, context, options.sizes) };
   const running = await statefulPipeline(
-    `input { azure_blob_storage { connection_string => "\${SOURCE}" container => "${container.containerName}" ${settings} } }
+    `input { ${options.input ?? "azure_blob_storage"} { connection_string => "\${SOURCE}" container => "${container.containerName}" ${settings} } }
      output { collect {} }`,
     {
       ...options,
