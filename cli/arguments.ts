@@ -12,6 +12,7 @@ const OPTIONS = {
   "pipeline.ecs_compatibility": { type: "string" },
   "pipeline.id": { type: "string" },
   once: { type: "boolean" },
+  connect: { type: "boolean" },
   json: { type: "boolean" },
   serve: { type: "string" },
   help: { type: "boolean", short: "h" },
@@ -26,6 +27,7 @@ export const USAGE = `Usage:
   logflume -f PATH | -e TEXT [--once]      run a pipeline until its inputs end or it is stopped
   logflume demo [FILE...]                  run the whole job locally, on generated or given flow logs
   logflume check PATH...                   report every problem of a pipeline, connecting to nothing
+  logflume check --connect PATH...         also try its storage and Elasticsearch, indexing nothing
   logflume test PATH...                    run a pipeline's own test file (NAME.test.yaml)
   logflume status -f PATH [--json]         show whether each input keeps up; --serve PORT serves the page
   logflume dead-letters list -f PATH       show what could not be delivered; --json prints an object a line
@@ -43,7 +45,7 @@ Options:
       --log.level LEVEL                    debug, info, warn or error (default info)
   -h, --help, -V, --version
 
-Exit status: 0 success, 1 a refused pipeline or bad usage, 2 work left undelivered.
+Exit status: 0 success, 1 a refused pipeline or bad usage, 2 work left undelivered or a failed connection.
 `;
 
 export function usageError(message: string): LogflumeError {

@@ -24,5 +24,6 @@ export async function check(invocation: Invocation, words: string[]): Promise<nu
   let refused = false;
   for (const path of namedPipelines("check", words, invocation.flags))
     if (!(await checkOne(invocation, path))) refused = true;
-  return refused ? 1 : 0;
+  if (refused) return 1;
+  return invocation.flags.connect ? (await import("./check-connections.ts")).checkConnections(invocation, words) : 0;
 }

@@ -21,6 +21,7 @@ export {
   defineInput,
   defineOutput,
   type EcsMode,
+  type Finding,
   type Plugin,
   type PluginContext,
 } from "./core/pipeline/plugin.ts";

@@ -6,6 +6,10 @@ export function packageRoot(): string {
   return join(import.meta.dirname, "..", "..");
 }
 
-export function packageVersion(): string {
-  return JSON.parse(readFileSync(join(packageRoot(), "package.json"), "utf8")).version;
-}
+const manifest = (): { version: string; logflumeBuild?: string } =>
+  JSON.parse(readFileSync(join(packageRoot(), "package.json"), "utf8"));
+
+export const packageVersion = (): string => manifest().version;
+
+/** Tells one deployment from another. Only a package that the deploy command staged has one. */
+export const buildId = (): string | undefined => manifest().logflumeBuild;

@@ -46,7 +46,12 @@ export interface PluginContext<Name extends string = string> {
   warn(setting: Name | undefined, message: string): void;
 }
 
+/** What a probe found: that the plugin can work, or why that is in doubt. */
+export type Finding = { readonly works: string } | { readonly doubt: string };
+
 export interface Lifecycle {
+  /** Tries the connection and the rights, and changes nothing. Throws if the plugin could not work. `start` has not run. */
+  probe?(): Promise<Finding>;
   /** Connects, or loads what is large or remote. Runs before the first event, and again later if it threw. */
   start?(): Promise<void>;
   /** Must also be safe when `start` never ran. */

@@ -1,3 +1,4 @@
+import { buildId } from "../../support/package.ts";
 import { formatCount } from "../../support/units.ts";
 import { CHART_MINUTES, type InputStatus, type PipelineStatus, type Status, TOTALS_HOURS } from "./collect.ts";
 import { factsOf, HEALTH_WORDS, lastErrorText } from "./facts.ts";
@@ -57,6 +58,7 @@ function pipelineSection(pipeline: PipelineStatus, nowMs: number): Markup {
 export function statusPage({ at, pipelines }: Status): string {
   const healths = pipelines.flatMap(({ inputs }) => inputs.map(({ health }) => health));
   const worst = (["failing", "behind"] as const).find((health) => healths.includes(health)) ?? "ok";
+  const build = buildId();
   return html`<!doctype html>
 <html lang="en">
 <head>
@@ -68,7 +70,7 @@ export function statusPage({ at, pipelines }: Status): string {
   <style>${new Markup(STYLE)}</style>
 </head>
 <body>
-  <header><h1>logflume <span class="health ${worst}">${HEALTH_WORDS[worst]}</span></h1><small>${at.slice(0, 19).replace("T", " ")} UTC</small></header>
+  <header><h1>logflume <span class="health ${worst}">${HEALTH_WORDS[worst]}</span></h1><small>${at.slice(0, 19).replace("T", " ")} UTC${build ? ` · build ${build}` : ""}</small></header>
   <main>${pipelines.map((pipeline) => pipelineSection(pipeline, Date.parse(at)))}</main>
 </body>
 </html>

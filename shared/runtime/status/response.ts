@@ -1,4 +1,5 @@
 import { messageOf } from "../../support/errors.ts";
+import { buildId } from "../../support/package.ts";
 import type { App } from "../workflow/app.ts";
 import { collectStatus } from "./collect.ts";
 import { statusPage } from "./page.ts";
@@ -29,12 +30,14 @@ export async function statusResponse(
   format: string | null | undefined,
   accept: string | null | undefined,
 ): Promise<StatusResponse> {
+  // The deploy command waits for this, and it must answer when the state or an input cannot be reached.
+  if (format === "build") return respond(200, "application/json", JSON.stringify({ build: buildId() }));
   try {
     const status = await collectStatus(app);
     const wantsPage = format ? format === "html" : accept?.includes("text/html");
     return wantsPage
       ? respond(200, "text/html", statusPage(status))
-      : respond(200, "application/json", JSON.stringify(status));
+      : respond(200, "application/json", JSON.stringify({ ...status, build: buildId() }));
   } catch (error) {
     return respond(
       503,

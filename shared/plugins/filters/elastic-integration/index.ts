@@ -135,6 +135,12 @@ Processors: ${[...PROCESSORS.keys()].map((name) => `\`${name}\``).join(", ")}. A
           context.log.warn(`cannot check the privileges: ${messageOf(error)}`);
         }
       },
+      probe:
+        connection &&
+        (async () => {
+          await checkPrivileges(connection, pipelineName === undefined);
+          return { works: `can read the ingest pipelines at ${connection.label}` };
+        }),
       filterBatch: (events) => runBatch(events, { catalog, pipelineName, timeoutMs, signal: context.signal }),
       close: async () => connection?.close(),
     };

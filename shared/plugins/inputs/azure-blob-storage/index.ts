@@ -1,5 +1,6 @@
 import { defineInput } from "../../../core/pipeline/plugin.ts";
 import { createBlobInput } from "./input.ts";
+import { probeContainer } from "./probe.ts";
 import { settings } from "./settings.ts";
 
 export default defineInput({
@@ -53,5 +54,8 @@ damaged becomes a dead letter, and the rest goes on. [Reading blobs](../../blob-
 }`,
     },
   ],
-  create: (resolved, context) => createBlobInput(resolved, context),
+  create: async (resolved, context) => ({
+    ...(await createBlobInput(resolved, context)),
+    probe: () => probeContainer(resolved, context),
+  }),
 });

@@ -6,6 +6,7 @@ import { digest } from "../../../support/digest.ts";
 import { LogflumeError } from "../../../support/errors.ts";
 import { compileEvents } from "./events.ts";
 import { sortClauses, TIEBREAKER } from "./order.ts";
+import { probeReading } from "./probe.ts";
 import { compileQuery } from "./query.ts";
 import { readAggregations, readPointInTime, readScroll } from "./read.ts";
 import { plan, type RunRules, settle } from "./runs.ts";
@@ -84,6 +85,7 @@ export function createInput(settings: InputSettings, context: InputContext): Sli
     },
     settle: (_unit, cursor, outcomes) => settle(rules, cursor, outcomes),
     progress: async (cursors) => progressOf((await cursors.units.get<Cursor>(""))?.value, tracker),
+    probe: () => probeReading(connection, index),
     close: () => connection.close(),
   };
 }

@@ -6,6 +6,7 @@ import { messageOf } from "../../../support/errors.ts";
 import { BulkWrite } from "./bulk.ts";
 import { chooseDestination } from "./destination.ts";
 import { compileOperation, isRepeatable, type Operation } from "./operation.ts";
+import { probeWriting } from "./probe.ts";
 import { ensureAlias, ensurePolicy } from "./rollover.ts";
 import type { OutputContext, OutputSettings } from "./settings.ts";
 import { prepareTemplate } from "./template.ts";
@@ -54,6 +55,7 @@ export function createOutput(settings: OutputSettings, context: OutputContext): 
         if (bulk.dropped > 0) log.info("dropped documents, as drop_error_types says", { documents: bulk.dropped });
         return bulk.refusals;
       }),
+    probe: () => probeWriting(connection, destination, settings, installTemplate !== undefined),
     close: () => connection.close(),
   };
 }

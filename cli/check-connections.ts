@@ -1,0 +1,22 @@
+import { readPipeline } from "../shared/core/config/find-pipelines.ts";
+import { checkLines, runChecks } from "../shared/runtime/checks/run-checks.ts";
+import { clientsFromEnvironment } from "../shared/runtime/state/account.ts";
+import type { Invocation } from "./invocation.ts";
+import { namedPipelines } from "./named-pipelines.ts";
+
+/** `check --connect`, once the pipelines are known to compile: the deploy command's checks, from this machine. */
+export async function checkConnections(invocation: Invocation, words: string[]): Promise<number> {
+  const { flags, host } = invocation;
+  const pipelines = await Promise.all(
+    namedPipelines("check", words, flags).map((path) =>
+      invocation.compile(readPipeline(path), undefined, { quiet: true }),
+    ),
+  );
+  const account = (await clientsFromEnvironment(host.env, host.credential)) && invocation.account;
+  if (!account) process.stderr.write("AzureWebJobsStorage is not set, so there is no state account to check.\n");
+  const checks = await runChecks({ pipelines, env: host.env, account });
+  if (checks.length === 0) process.stderr.write("None of these plugins has a connection check.\n");
+  for (const line of flags.json ? [JSON.stringify(checks)] : checks.flatMap(checkLines))
+    process.stdout.write(`${line}\n`);
+  return checks.some(({ result }) => result === "failed") ? 2 : 0;
+}
