@@ -17,6 +17,8 @@ export function parseFieldPath(reference: string): string[] | undefined {
   return depth === 0 ? (reference.match(/[^[\]]+/g) ?? undefined) : undefined;
 }
 
+export const bracketed = (path: readonly string[]): string => path.map((key) => `[${key}]`).join("");
+
 /** The position that `key` names in `list`; a negative one counts from the end. */
 function indexIn(list: readonly Value[], key: string): number | undefined {
   if (!/^[+-]?\d+$/.test(key)) return undefined;

@@ -5,8 +5,6 @@ import { PLUGIN_KINDS, type PluginKind } from "./plugin.ts";
 const NO_LISTENER =
   "A function app cannot listen on a port. Have the sender write to Blob Storage or Elasticsearch, and read from there.";
 const OWN_PLUGIN = "Write it as a plugin of your own (docs/adding-a-plugin.md).";
-const VIA_INGEST = (processor: string): string =>
-  `Use the ${processor} processor through the elastic_integration filter.`;
 const VIA_INDEX =
   "Index the events, and alert or forward from Elasticsearch; or write an output of your own (docs/adding-a-plugin.md).";
 
@@ -31,19 +29,14 @@ export const ALTERNATIVES: Record<PluginKind, Record<string, string>> = {
   },
   filter: {
     ruby: "There is no Ruby here. Use mutate, math with `expression`, a Painless script through elastic_integration, or a plugin of your own (docs/adding-a-plugin.md).",
-    useragent: VIA_INGEST("user_agent"),
-    urldecode: VIA_INGEST("urldecode"),
-    de_dot: VIA_INGEST("dot_expander"),
-    bytes: VIA_INGEST("bytes"),
-    tld: VIA_INGEST("registered_domain"),
-    ...each("uuid anonymize checksum", "Use the fingerprint filter."),
-    ...each("jdbc_streaming elasticsearch dns http", "Look the values up with jdbc_static, memcached or translate."),
+    bytes: "Use the bytes processor through the elastic_integration filter.",
+    ...each("anonymize checksum", "Use the fingerprint filter."),
+    ...each("jdbc_streaming elasticsearch http", "Look the values up with jdbc_static, memcached or translate."),
     ...each(
       "aggregate elapsed throttle multiline",
       "Instances share no memory. Use metrics, or a transform in Elasticsearch.",
     ),
-    syslog_pri: "Use math (divide and modulo by 8) and translate.",
-    ...each("xml truncate alter range cipher", OWN_PLUGIN),
+    ...each("alter range cipher", OWN_PLUGIN),
   },
   output: {
     opensearch: "Use the elasticsearch output, which also speaks to OpenSearch.",

@@ -1,4 +1,4 @@
-import { type Setting, setting, types } from "../../core/config/setting.ts";
+import { type Setting, type SettingType, setting, types } from "../../core/config/setting.ts";
 import type { Fields } from "../../core/event/value.ts";
 import { isMap } from "../../core/event/value.ts";
 import { isKnownCharset } from "../../support/text-file.ts";
@@ -10,13 +10,15 @@ const RUBY_CHARSETS = new Map([
   ["external", "utf-8"],
 ]);
 
+export const charsetType: SettingType<string> = types.parsed("string", (name) => {
+  const charset = RUBY_CHARSETS.get(name.toLowerCase()) ?? name;
+  if (!isKnownCharset(charset))
+    throw new Error(`"${name}" is not a known encoding. Try UTF-8, UTF-16LE or Windows-1252.`);
+  return charset;
+});
+
 export const charsetSetting: Setting<string> = setting(
-  types.parsed("string", (name) => {
-    const charset = RUBY_CHARSETS.get(name.toLowerCase()) ?? name;
-    if (!isKnownCharset(charset))
-      throw new Error(`"${name}" is not a known encoding. Try UTF-8, UTF-16LE or Windows-1252.`);
-    return charset;
-  }),
+  charsetType,
   "The encoding of the text. A byte-order mark overrides it, and UTF-8 that is not valid is read as Windows-1252.",
 ).default("UTF-8");
 

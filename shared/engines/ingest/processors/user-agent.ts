@@ -1,6 +1,6 @@
 import type { Fields } from "../../../core/event/value.ts";
+import { type Agent, agentParser } from "../../user-agent/parser.ts";
 import { onText, type ProcessorFactory } from "../processor.ts";
-import { type Agent, loadAgentParser } from "../user-agents.ts";
 
 const PROPERTIES = ["name", "version", "os", "device", "original"];
 
@@ -22,15 +22,18 @@ export const userAgent: ProcessorFactory = (options) => {
     if (!PROPERTIES.includes(name)) options.refuse("properties", `may hold ${PROPERTIES.join(", ")}, not "${name}"`);
   }
   const withType = options.flag("extract_device_type");
-  const parse = loadAgentParser();
+  const parse = agentParser(5000);
   return onText(options, (text, document) => {
     const agent = parse(text);
-    const { name, version, os, device } = agent;
+    const { name, numbers, os, device } = agent;
+    const [version, osVersion] = [numbers.join("."), os?.numbers.join(".")];
     const fields: Fields = {};
     if (wanted.has("name")) fields.name = name;
     if (wanted.has("version") && version) fields.version = version;
     if (wanted.has("os") && os)
-      fields.os = os.version ? { ...os, full: `${os.name} ${os.version}` } : { name: os.name };
+      fields.os = osVersion
+        ? { name: os.name, version: osVersion, full: `${os.name} ${osVersion}` }
+        : { name: os.name };
     if (wanted.has("device"))
       fields.device = withType ? { name: device, type: deviceType(agent, text) } : { name: device };
     if (wanted.has("original")) fields.original = text;

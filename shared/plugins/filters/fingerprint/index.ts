@@ -1,20 +1,13 @@
 import type { Event } from "../../../core/event/event.ts";
 import { compileField, type FieldRef } from "../../../core/event/field.ts";
 import type { Value } from "../../../core/event/value.ts";
+import { eventUuid } from "../../../core/pipeline/event-uuid.ts";
 import type { Outcome } from "../../../core/pipeline/filter.ts";
 import { defineFilter } from "../../../core/pipeline/plugin.ts";
 import { toUnsigned } from "../../../engines/network/flow-values.ts";
 import { compileConcatenation, concatenateAll, sortedByName } from "./canonical.ts";
 import { compileFlowId } from "./flow-id.ts";
-import {
-  digestMethod,
-  type Method,
-  murmur32Method,
-  murmur128Method,
-  networkMethod,
-  punctuationOf,
-  uuidOf,
-} from "./methods.ts";
+import { digestMethod, type Method, murmur32Method, murmur128Method, networkMethod, punctuationOf } from "./methods.ts";
 import { type Context, SETTINGS, type Settings, warnOfTraps } from "./settings.ts";
 
 /** Stores an event's fingerprint. False if it could not be made. */
@@ -61,8 +54,7 @@ function compileStamp(settings: Settings, target: FieldRef, context: Context): S
     const flowId = compileFlowId(settings.source, settings.seed);
     return (event) => store(event, flowId(event));
   }
-  if (settings.method === "UUID")
-    return (event) => store(event, uuidOf(`${context.pipeline}|${context.id}|${event.id}`));
+  if (settings.method === "UUID") return (event) => store(event, eventUuid(event, context));
   const sources = settings.source ?? [compileField("message")];
   if (settings.method === "PUNCTUATION") return fromEach(sortedByName(sources), punctuationOf);
   const method = chooseMethod(settings, context);

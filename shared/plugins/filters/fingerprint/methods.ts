@@ -44,10 +44,3 @@ export function networkMethod(prefix: number): Method {
 }
 
 export const punctuationOf = (value: Value): string => canonicalText(value).replace(/[^\p{P}\p{S}]+/gu, "");
-
-/** A UUID in the form of version 4, which is the same whenever `name` is. */
-export function uuidOf(name: string): string {
-  const hex = hash("sha256", name);
-  const variant = "89ab"[Number.parseInt(hex.charAt(16), 16) % 4];
-  return `${hex.slice(0, 8)}-${hex.slice(8, 12)}-4${hex.slice(13, 16)}-${variant}${hex.slice(17, 20)}-${hex.slice(20, 32)}`;
-}

@@ -1,6 +1,7 @@
 import { setting, types } from "../../../core/config/setting.ts";
 import type { Event } from "../../../core/event/event.ts";
 import { compileField, type FieldRef } from "../../../core/event/field.ts";
+import { bracketed } from "../../../core/event/field-path.ts";
 import type { Outcome } from "../../../core/pipeline/filter.ts";
 import { defineFilter, type PluginContext } from "../../../core/pipeline/plugin.ts";
 import { BLOB_URL_HELP, Lookup } from "../../../engines/lookup/lookup.ts";
@@ -13,7 +14,7 @@ import { readMetadata } from "../../../engines/network/geo/metadata.ts";
 import { LogflumeError } from "../../../support/errors.ts";
 import { memoize } from "../../../support/lazy.ts";
 import { FIELD_NAMES, type FieldName, fieldsOf, parseFieldName } from "./fields.ts";
-import { bracketed, compileLocator, type Locator, type LocatorOptions } from "./locator.ts";
+import { compileLocator, type Locator, type LocatorOptions } from "./locator.ts";
 
 type Context = PluginContext<"source" | "database" | "fields">;
 

@@ -1,5 +1,6 @@
 import type { Event } from "../../../core/event/event.ts";
 import { compileField, type FieldRef } from "../../../core/event/field.ts";
+import { bracketed } from "../../../core/event/field-path.ts";
 import type { Fields, Value } from "../../../core/event/value.ts";
 import { type Address, formatInFull } from "../../../engines/network/address.ts";
 import type { GeoTable } from "../../../engines/network/geo/database.ts";
@@ -18,8 +19,6 @@ export interface LocatorOptions {
 
 /** Adds what the database knows of an address to the event. False if that is nothing. */
 export type Locator = (event: Event, address: Address) => boolean;
-
-export const bracketed = (path: readonly string[]): string => path.map((key) => `[${key}]`).join("");
 
 function chooseFields(database: GeoTable, { fields, ecs }: LocatorOptions): FieldName[] {
   const { usual, extra } = fieldsOf(database.kind, ecs);
