@@ -16,7 +16,9 @@ function authorization(
   { api_key, cloud_auth, user, password }: ConnectionSettings,
   context: ConnectionContext,
 ): string | undefined {
-  if ([api_key, cloud_auth, user].filter(Boolean).length > 1) {
+  if (user && !password) context.warn("user", "user has no password, so it is not sent");
+  if (password && !user) context.warn("password", "password has no user, so it is not sent");
+  if ([api_key, cloud_auth, user && password].filter(Boolean).length > 1) {
     throw context.problem(
       api_key ? "api_key" : "cloud_auth",
       "set only one of api_key, cloud_auth, and user with password",
@@ -33,9 +35,7 @@ function authorization(
       throw context.problem("cloud_auth", 'cloud_auth must be "user:password"');
     return `Basic ${encode(cloud_auth.reveal())}`;
   }
-  if (user && !password) throw context.problem("user", "user needs a password");
-  if (password && !user) throw context.problem("password", "password needs a user");
-  return password && `Basic ${encode(`${user}:${password.reveal()}`)}`;
+  return user && password ? `Basic ${encode(`${user}:${password.reveal()}`)}` : undefined;
 }
 
 /** The headers of every request, with names in lower case. */

@@ -31,6 +31,14 @@ test.each([
   expect(resolveHeaders(settings, {}).authorization).toBe(expected);
 });
 
+test.each([
+  ["user", "user has no password"],
+  ["password", "password has no user"],
+])("%s alone is a warning, and is not sent", async (name, warning) => {
+  expect((await compile(output(`${name} => "b"`))).warnings).toEqual([expect.stringContaining(warning)]);
+  expect(resolveHeaders({ [name]: new Secret("b") }, { warn() {} }).authorization).toBeUndefined();
+});
+
 test("empty settings count as not set", async () => {
   const names =
     "hosts cloud_id cloud_auth api_key user password proxy path cacert ssl_certificate_authorities ca_trusted_fingerprint ssl_certificate ssl_key keystore";
@@ -43,7 +51,6 @@ test.each([
   ['hosts => "ftp://me:example-password@a"', "host 1 is not an address"],
   ['hosts => "http://a" ssl_enabled => true', "does not agree with ssl_enabled"],
   ['api_key => "a" user => "b" password => "c"', "set only one of"],
-  ['user => "b"', "user needs a password"],
   ['cloud_auth => "b"', '"user:password"'],
   ['custom_headers => { "X-A" => "a\nb: c" }', "HTTP does not allow"],
   ['proxy => "socks5://a"', "the proxy must be an address"],
