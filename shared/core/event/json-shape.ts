@@ -34,7 +34,7 @@ function shapeOf(value: Value): Reader | undefined {
  * `parseJson` for the records of one log. Those usually have the same keys in the same order, and a pattern
  * made for them reads a flat one in a third of the time. The result is the same either way.
  */
-export function repeatedJsonParser(): (text: string) => Value {
+export function repeatedJsonParser(parse: (text: string) => Value = parseJson): (text: string) => Value {
   let read: Reader | undefined;
   let misses = 0;
   let patience = FIRST_PATIENCE;
@@ -44,7 +44,7 @@ export function repeatedJsonParser(): (text: string) => Value {
       misses = 0;
       return fields;
     }
-    const value = parseJson(text);
+    const value = parse(text);
     if (++misses === patience) {
       read = shapeOf(value);
       // A log with no steady shape is looked at ever more seldom.

@@ -1,6 +1,6 @@
 import { Event, type Origin } from "./event.ts";
 import { Timestamp } from "./timestamp.ts";
-import { type Fields, isMap, type Json, setOwn, type Value, WholeFloat } from "./value.ts";
+import { Decimal, type Fields, isMap, type Json, setOwn, type Value, WholeFloat } from "./value.ts";
 
 /**
  * An event as stored in dead letters and staged batches, with every type kept. Objects stay objects;
@@ -20,6 +20,7 @@ function pack(value: Value): Json {
   if (typeof value === "number" && !Number.isFinite(value)) return ["number", String(value)];
   if (typeof value !== "object" || value === null) return value;
   if (value instanceof Timestamp) return ["time", value.epochMs, value.nanos];
+  if (value instanceof Decimal) return ["decimal", value.jsonText()];
   if (value instanceof WholeFloat) return ["float", Object.is(value.value, -0) ? "-0" : value.value];
   if (Array.isArray(value)) return ["list", value.map(pack)];
   const packed: Record<string, Json> = {};
@@ -37,6 +38,7 @@ function unpack(packed: Json): Value {
   const [type, first, second] = packed;
   if (type === "list") return (first as Json[]).map(unpack);
   if (type === "time") return new Timestamp(first, second);
+  if (type === "decimal") return new Decimal(first);
   if (type === "float") return new WholeFloat(Number(first));
   return type === "integer" ? BigInt(first) : Number(first);
 }

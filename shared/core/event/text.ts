@@ -1,10 +1,11 @@
 import { stringifyJson } from "./json.ts";
 import { isInteger, isNumeric, javaFloatText, rubyFloatText, toDouble } from "./numbers.ts";
-import { isMap, type Value } from "./value.ts";
+import { Decimal, isMap, type Value } from "./value.ts";
 
 /** A value as `%{field}` writes it: lists joined by commas, objects as JSON, floats as in Java. */
 export function sprintfText(value: Value): string {
   if (typeof value === "string") return value;
+  if (value instanceof Decimal) return value.jsonText();
   if (isNumeric(value) && !isInteger(value)) return javaFloatText(toDouble(value));
   if (Array.isArray(value)) return value.map((item) => (item === null ? "" : sprintfText(item))).join(",");
   return isMap(value) ? stringifyJson(value) : String(value);

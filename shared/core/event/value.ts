@@ -21,6 +21,23 @@ export class WholeFloat {
   }
 }
 
+/**
+ * A fraction from the json filter that a float would write differently, such as `1.50` or `1741000000.123`. Logstash
+ * keeps its digits. It extends the other boxed number so that whatever computes with that one takes this too.
+ */
+export class Decimal extends WholeFloat {
+  readonly #digits: string;
+
+  constructor(digits: string) {
+    super(Number(digits));
+    this.#digits = digits;
+  }
+
+  override jsonText(): string {
+    return this.#digits;
+  }
+}
+
 /** `JSON.rawJSON`, which Node 22 has and TypeScript's library does not yet declare. */
 export const rawJson = (JSON as unknown as { rawJSON(text: string): unknown }).rawJSON;
 
@@ -36,7 +53,7 @@ export function isMap(value: unknown): value is Fields {
   if (typeof value !== "object" || value === null || Array.isArray(value)) return false;
   // Several times quicker than `instanceof`, and as safe: a field named `constructor` cannot hold a class.
   const kind = value.constructor;
-  return kind !== Timestamp && kind !== WholeFloat;
+  return kind !== Timestamp && kind !== WholeFloat && kind !== Decimal;
 }
 
 /** Reads a key that comes from data, so that `constructor` is just a name. */

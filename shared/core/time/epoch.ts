@@ -16,6 +16,13 @@ export function parseUnixSeconds(text: string): Timestamp | undefined {
   return match ? timestampAt(Number(match[1] + (match[2] ?? "").slice(0, 3).padEnd(3, "0"))) : undefined;
 }
 
+/** Reads seconds since 1970, to the nanosecond. */
+export function parseUnixSecondsExactly(text: string): Timestamp | undefined {
+  const match = DECIMAL.exec(text);
+  if (!match || !parseUnixSeconds(text)) return undefined;
+  return Timestamp.fromEpochNanos(BigInt(match[1] + (match[2] ?? "").slice(0, 9).padEnd(9, "0")));
+}
+
 /** Reads whole milliseconds since 1970. */
 export function parseUnixMillis(text: string): Timestamp | undefined {
   return /^[+-]?\d{1,19}$/.test(text) ? timestampAt(Number(text)) : undefined;
@@ -31,4 +38,10 @@ export function parseTai64n(text: string): Timestamp | undefined {
   if (!match) return undefined;
   const seconds = Number(BigInt.asUintN(62, BigInt(`0x${match[1]}`))) - TAI_LEAD_SECONDS;
   return timestampAt(seconds * 1000 + Math.floor(Number(`0x${match[2]}`) / 1e6));
+}
+
+/** Reads a TAI64N label, to the nanosecond. */
+export function parseTai64nExactly(text: string): Timestamp | undefined {
+  const time = parseTai64n(text);
+  return time && new Timestamp(time.epochMs, Number(`0x${TAI64N.exec(text)?.[2]}`) % 1e6);
 }

@@ -1,7 +1,7 @@
 import { setting, types } from "../../core/config/setting.ts";
 import type { Event } from "../../core/event/event.ts";
 import { dynamicField } from "../../core/event/field.ts";
-import { MAX_NESTING } from "../../core/event/json.ts";
+import { MAX_NESTING, parseJsonWithDecimals } from "../../core/event/json.ts";
 import { repeatedJsonParser } from "../../core/event/json-shape.ts";
 import { rubyText } from "../../core/event/text.ts";
 import { Timestamp } from "../../core/event/timestamp.ts";
@@ -10,9 +10,12 @@ import { defineFilter } from "../../core/pipeline/plugin.ts";
 import { tagFailures } from "../../core/pipeline/tag-failures.ts";
 import { LogflumeError } from "../../support/errors.ts";
 
+const BYTE_ORDER_MARK = 0xfeff;
+
 function parse(parseJson: (text: string) => Value, source: Value): Value {
   if (typeof source !== "string") throw new LogflumeError("filter", `the source is ${describeType(source)}, not text`);
-  return /^[ \t\r\n]*$/.test(source) ? null : parseJson(source);
+  const text = source.charCodeAt(0) === BYTE_ORDER_MARK ? source.slice(1) : source;
+  return /^[ \t\r\n]*$/.test(text) ? null : parseJson(text);
 }
 
 function setTime(event: Event, given: Value): void {
@@ -52,7 +55,7 @@ source field is not a failure.`,
   },
   differences: [
     "A key with stray brackets, such as `a[0]`, is an ordinary field name and not a failure.",
-    "A number with a fraction is a 64-bit float, not a decimal of any length.",
+    "A number with a fraction keeps its digits in `%{...}` and in the output, and is a 64-bit float everywhere else. In Logstash it is a JRuby BigDecimal, so `convert` to `string` turns `1.50` into `0.15e1`, not `1.5`, and `[b] == 100.0` is false when `b` is `100.0`.",
   ],
   examples: [
     {
@@ -64,7 +67,7 @@ source field is not a failure.`,
   ],
   create({ source, target, tag_on_failure, skip_on_invalid_json }, context) {
     const fail = tagFailures(tag_on_failure, context);
-    const parseJson = repeatedJsonParser();
+    const parseJson = repeatedJsonParser(parseJsonWithDecimals);
     const store = target?.set ?? mergeIntoRoot;
     return {
       filter(event) {

@@ -70,6 +70,31 @@ test.each([
   expect(await dateOf("d MMM yyyy", text, `locale => "${locale}"`)).toBe("2024-03-05T00:00:00.000Z");
 });
 
+test.each([
+  ["UNIX", "0", 'timezone => "[zone]"', /1:\d+: warning: "\[zone\]" is not a time zone/],
+  ["d MMM yyyy", "1 Jan 1970", 'locale => "qq"', /1:\d+: warning: "qq" is not a known locale/],
+])("%s reads %s with %s, and warns", async (format, text, setting, warning) => {
+  const { run, warnings } = await filters(`date { match => ["t", "${format}"] ${setting} }`);
+  expect(warnings).toEqual([expect.stringMatching(warning)]);
+  expect(await run({ t: text })).toEqual([{ t: text, "@timestamp": "1970-01-01T00:00:00.000Z" }]);
+});
+
+test.each([
+  ["ISO8601", "2024-03-05T15:07:09.123456789+01:00"],
+  ["UNIX", "1709647629.123456789"],
+  ["TAI64N", "@4000000065e72717075bcd15"],
+  ["yyyy-MM-dd HH:mm:ss.SSSSSSSSS", "2024-03-05 14:07:09.123456789"],
+])("precision decides how much of a fraction %s keeps", async (format, text) => {
+  expect(await dateOf(format, text, "precision => ns")).toBe("2024-03-05T14:07:09.123456789Z");
+  expect(await dateOf(format, text)).toBe("2024-03-05T14:07:09.123Z");
+});
+
+test("nanosecond patterns are those of java.time", async () => {
+  expect(await dateOf("yyyy-MM-dd HH:mmXXX", "2024-03-05 15:07+01:00", "precision => ns")).toBe(
+    "2024-03-05T14:07:00.000Z",
+  );
+});
+
 test("only a match applies the common options", async () => {
   const { run } = await filters('date { match => ["t", "UNIX"] add_tag => "dated" tag_on_failure => ["bad"] }');
   expect(await run({ t: 0 }, { t: "x" }, {})).toEqual([
@@ -83,8 +108,7 @@ test.each([
   ['match => ["t"]', /at least one format/],
   ['match => ["t", "iso8601", "yyyy-MM-ddTHH"]', /Did you mean "ISO8601".*"T" is not a pattern letter/s],
   ['match => ["t", "HH:mm:ssXXX"]', /is "Z" here/],
-  ['match => ["t", "UNIX"] timezone => "PST"', /"PST" is not a time zone/],
-  ['match => ["t", "UNIX"] locale => "klingon!"', /not a known locale/],
+  ['match => ["t", "UNIX", "ISO8601"] timezone => "PST"', /"PST" is not a time zone/],
 ])("%s is refused", async (settings, message) => {
   expect(await refusal(`filter { date { ${settings} } }`)).toMatch(message);
 });

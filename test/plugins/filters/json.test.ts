@@ -1,6 +1,9 @@
+import * as fc from "fast-check";
 import { expect, test } from "vitest";
+import { stringifyJson } from "../../../shared/core/event/json.ts";
 import { float } from "../../../shared/core/event/numbers.ts";
-import { filterOne } from "../../helpers/pipeline.ts";
+import { packEvent, unpackEvent } from "../../../shared/core/event/pack.ts";
+import { filterOne, filters } from "../../helpers/pipeline.ts";
 
 const parsed = (message, options = "", rest = {}) =>
   filterOne(`json { source => "message" remove_field => ["message"] ${options} }`, { message, ...rest });
@@ -49,4 +52,35 @@ test("valid JSON that cannot be stored is always tagged", async () => {
 
 test("a null source is left alone", async () => {
   expect(await parsed(null)).toEqual({ message: null });
+});
+
+test("a byte-order mark is skipped", async () => {
+  expect(await filterOne('json { source => "m" remove_field => "m" }', { m: '\ufeff{"a":1}' })).toEqual({ a: 1 });
+});
+
+test("a decimal keeps its digits in a template, in the output and in stored events", async () => {
+  const { runRaw } = await filters(
+    'json { source => "m" target => "j" } mutate { add_field => { "s" => "%{[j][0]}" } }',
+  );
+  const digits = fc.stringMatching(/^-?(?:0|[1-9]\d{0,11})\.0{0,5}\d{1,14}$/);
+  await fc.assert(
+    fc.asyncProperty(digits, async (text) => {
+      const [event] = (await runRaw({ m: `[${text}]` })).events;
+      expect(event.fields.s).toBe(text);
+      expect(stringifyJson(unpackEvent(packEvent(event)).fields.j)).toBe(`[${text}]`);
+    }),
+    { seed: 3, numRuns: 500 },
+  );
+});
+
+test("a decimal is a number to later filters", async () => {
+  const body = `json { source => "m" remove_field => "m" }
+    date { match => ["t", "UNIX"] precision => ns remove_field => "t" }
+    if [a] > 1 and [a] == 1.5 { math { calculate => [["add", "a", 1, "sum"]] } }
+    mutate { convert => { "a" => "string" } }`;
+  expect(await filterOne(body, { m: '{"a":1.50,"t":1741000000.123456789}' })).toEqual({
+    a: "1.5",
+    sum: 2.5,
+    "@timestamp": "2025-03-03T11:06:40.123456789Z",
+  });
 });

@@ -1,18 +1,34 @@
 import { setting, types } from "../../../core/config/setting.ts";
 import type { Event } from "../../../core/event/event.ts";
 import { compileField } from "../../../core/event/field.ts";
-import { compileTemplate } from "../../../core/event/template.ts";
-import { defineFilter } from "../../../core/pipeline/plugin.ts";
-import { parseLocale } from "../../../core/time/locale.ts";
+import type { Template } from "../../../core/event/template.ts";
+import { defineFilter, type PluginContext } from "../../../core/pipeline/plugin.ts";
+import { type DateLocale, ENGLISH, parseLocale } from "../../../core/time/locale.ts";
 import { findZone, parseZone, type Zone } from "../../../core/time/zone.ts";
 import { messageOf } from "../../../support/errors.ts";
-import { compileFormat, type Format, NAMED_FORMATS } from "./formats.ts";
+import { compileFormat, EPOCH_FORMATS, type Format, NAMED_FORMATS, type Precision } from "./formats.ts";
 
-function compileZone(text: string): (event: Event) => Zone | undefined {
-  const template = compileTemplate(text);
-  if (!template.constant) return (event) => findZone(template.render(event));
-  const zone = parseZone(text);
+type Context = PluginContext<"timezone" | "locale">;
+
+function compileZone(template: Template, isUsed: boolean, context: Context): (event: Event) => Zone | undefined {
+  if (!template.constant) return (event) => (isUsed ? findZone(template.render(event)) : undefined);
+  let zone: Zone | undefined;
+  try {
+    zone = parseZone(template.source);
+  } catch (error) {
+    if (isUsed) context.report("timezone", messageOf(error));
+    else context.warn("timezone", `${messageOf(error)} These formats use no zone, so it does no harm.`);
+  }
   return () => zone;
+}
+
+function localeOrEnglish(tag: string, context: Context): DateLocale {
+  try {
+    return parseLocale(tag);
+  } catch (error) {
+    context.warn("locale", `${messageOf(error)} Names are read in English.`);
+    return ENGLISH;
+  }
 }
 
 /** Patterns that are valid and nearly always a slip, each with what to write. */
@@ -23,11 +39,11 @@ const SLIPS: readonly [(letters: string) => boolean, string][] = [
   [(letters) => /yy.?mm.?d|d.?mm.?yy/i.test(letters) && !/M/.test(letters), '"m" is the minute; the month is "M"'],
 ];
 
-function hintFor(format: string): string {
+function hintFor(format: string, precision: Precision): string {
   const bare = (text: string): string => text.toUpperCase().replace(/[^A-Z\d]/g, "");
-  const meant = [...NAMED_FORMATS.keys()].find((name) => bare(name) === bare(format));
+  const meant = NAMED_FORMATS.find((name) => bare(name) === bare(format));
   if (meant) return ` Did you mean "${meant}"?`;
-  return /XX|[sS]X/.test(format) ? ' An offset such as +02:00 is "Z" here, not "X".' : "";
+  return precision === "ms" && /XX|[sS]X/.test(format) ? ' An offset such as +02:00 is "Z" here, not "X".' : "";
 }
 
 export default defineFilter({
@@ -35,7 +51,7 @@ export default defineFilter({
   description: `Reads a time from a field, and makes it the event's \`@timestamp\` or another \`target\`.
 
 The formats are tried in order, and one must fit the whole value. If none does, the event is tagged
-\`_dateparsefailure\`. A missing or null field is left alone. Times are cut to milliseconds.
+\`_dateparsefailure\`. A missing or null field is left alone.
 
 | Format | Reads |
 | --- | --- |
@@ -63,20 +79,21 @@ year's in December. A time that the clocks show twice is the earlier one. A time
     match: setting(types.listOf(types.string), "The field, then one or more formats.").required(),
     target: setting(types.field, "The field to set.").default("@timestamp"),
     timezone: setting(
-      types.parsed("template", compileZone),
+      types.template,
       "The zone of a time that names none: an IANA name, an offset, or `%{field}`.",
     ).default("UTC"),
-    locale: setting(
-      types.parsed("string", parseLocale),
-      "The language of month and weekday names, such as `fr-CA`.",
-    ).default("en"),
+    locale: setting(types.string, "The language of month and weekday names, such as `fr-CA`.").default("en"),
+    precision: setting(
+      types.oneOf("ms", "ns"),
+      "`ms` cuts times to milliseconds. `ns` keeps nanoseconds, and reads patterns by the rules of `java.time` and not " +
+        "Joda's: an offset such as `+02:00` is `XXX`, a zone id is `VV`, and a fraction has one digit for each `S`.",
+    ).default("ms"),
     tag_on_failure: setting(types.listOf(types.string), "Tags for an event that no format fits.").default([
       "_dateparsefailure",
     ]),
   },
   differences: [
     "Without `timezone` and `locale`, times are UTC and names are English, whatever the machine's settings.",
-    "An unknown `locale` is refused. Logstash falls back on English.",
     "`ISO8601` takes a space in place of the `T`, and a zone id in brackets at the end.",
     "Names and zone ids match in any case, an abbreviation's full stop is optional, and `ZZZ` also reads an offset.",
     "The year of a date without one is chosen before its weekday, leap day and daylight saving time are worked out.",
@@ -102,20 +119,23 @@ year's in December. A time that the clocks show twice is the earlier one. A time
       output: '{"at":"2024-07-14T21:00:00.000Z","zone":"Europe/Paris"}',
     },
   ],
-  create({ match, target, timezone, locale, tag_on_failure }, context) {
+  create({ match, target, timezone, locale, precision, tag_on_failure }, context) {
     const [field, ...patterns] = match;
     if (field === undefined || patterns.length === 0) {
       throw context.problem("match", 'match needs a field and at least one format, as in ["time", "ISO8601"].');
     }
+    const needsZone = patterns.some((pattern) => !EPOCH_FORMATS.includes(pattern));
+    const zoneOf = compileZone(timezone, needsZone, context);
+    const language = localeOrEnglish(locale, context);
     const formats: Format[] = [];
     for (const pattern of patterns) {
       try {
-        formats.push(compileFormat(pattern, locale));
-        const letters = NAMED_FORMATS.has(pattern) ? "" : pattern.replace(/'[^']*'/g, "");
+        formats.push(compileFormat(pattern, language, precision));
+        const letters = NAMED_FORMATS.includes(pattern) ? "" : pattern.replace(/'[^']*'/g, "");
         for (const [applies, advice] of SLIPS)
           if (applies(letters)) context.warn("match", `in "${pattern}", ${advice}.`);
       } catch (error) {
-        context.report("match", messageOf(error) + hintFor(pattern));
+        context.report("match", messageOf(error) + hintFor(pattern, precision));
       }
     }
     const source = compileField(field);
@@ -123,7 +143,7 @@ year's in December. A time that the clocks show twice is the earlier one. A time
       filter(event) {
         const value = source.get(event);
         if (value === undefined || value === null) return "unmatched";
-        const zone = timezone(event);
+        const zone = zoneOf(event);
         for (const format of formats) {
           const time = format(value, zone);
           if (time === undefined) continue;
