@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { type Numeric, parseNumber } from "../event/numbers.ts";
 import { getOwn, type Value } from "../event/value.ts";
 import { ConfigError } from "./problem.ts";
@@ -34,8 +35,10 @@ export function toLiteral(node: ValueNode, env: Environment): Literal {
       const hash = new Map<string, Literal>();
       for (const { name, place, value } of node.entries) {
         const key = substitute(name, env, place);
-        if (hash.has(key)) throw ConfigError.at(place, `the key "${name}" stands twice in this hash`);
-        hash.set(key, toLiteral(value, env));
+        const literal = toLiteral(value, env);
+        if (hash.has(key) && !isDeepStrictEqual(hash.get(key), literal))
+          throw ConfigError.at(place, `the key "${name}" stands twice in this hash`);
+        hash.set(key, literal);
       }
       return hash;
     }

@@ -8,7 +8,7 @@ import { type BranchNode, type PipelineTree, SECTION_NAMES, type Source, type St
 export const MAX_CONFIG_CHARACTERS = 5_000_000;
 
 const IF = /if\b(?!-)/y;
-const ELSE = /else\b(?!-)/y;
+const ELSE = /else(?:(?=if\b)|\b(?!-))/y;
 
 function parseBranch(scanner: Scanner): BranchNode {
   const branch: BranchNode = { kind: "branch", place: scanner.place, arms: [] };
@@ -28,7 +28,7 @@ function parseStatement(scanner: Scanner): Statement {
   const place = scanner.place;
   if (scanner.peek(IF)) return parseBranch(scanner);
   if (scanner.peek(ELSE)) throw ConfigError.at(place, 'this "else" follows no "if"');
-  if (scanner.peek(/(?:elsif|elseif|elif)\b/y)) throw ConfigError.at(place, 'write "else if"');
+  if (scanner.peek(/(?:elsif|elif)\b/y)) throw ConfigError.at(place, 'write "else if"');
   if (scanner.peek(/(?:input|filter|output)\s*\{/y)) {
     throw ConfigError.at(place, 'a section cannot start inside another: a "}" is missing before this line');
   }

@@ -1,8 +1,9 @@
+import { isDeepStrictEqual } from "node:util";
 import { didYouMean } from "../../support/nearest.ts";
 import { getOwn } from "../event/value.ts";
 import { type Environment, type Literal, toLiteral } from "./literal.ts";
 import { ConfigError, type Problems } from "./problem.ts";
-import type { Default, SettingSpec, SettingsSchema } from "./setting.ts";
+import { type Default, type SettingSpec, type SettingsSchema, types } from "./setting.ts";
 import type { Entry, Place } from "./syntax.ts";
 import { violationOf } from "./validate.ts";
 
@@ -14,12 +15,14 @@ export interface SettingRules {
   readonly ignored: Readonly<Record<string, string>>;
 }
 
-/** A setting written more than once: hashes merge and everything else joins into a list, as in Logstash. */
+/** A setting written more than once, as in Logstash: hashes merge, an equal value counts once, and the rest join in a list. */
 function mergeRepeats(earlier: Literal, later: Literal): Literal {
+  if (!Array.isArray(later) && isDeepStrictEqual(earlier, later)) return earlier;
   if (earlier instanceof Map && later instanceof Map) {
     const merged = new Map(earlier);
     for (const [key, value] of later) {
       const before = merged.get(key);
+      if (Array.isArray(before) && before.some((item) => isDeepStrictEqual(item, value))) continue;
       merged.set(key, before === undefined ? value : mergeRepeats(before, value));
     }
     return merged;
@@ -35,9 +38,15 @@ function defaultToLiteral(value: Default): Literal {
   return new Map(Object.entries(value).map(([key, child]) => [key, defaultToLiteral(child)]));
 }
 
-function resolveWritten({ type }: SettingSpec, entries: readonly Entry[], env: Environment): unknown {
+function resolveDefault({ type, defaultValue }: SettingSpec): unknown {
+  return defaultValue === undefined ? undefined : type.build(type.coerce(defaultToLiteral(defaultValue)));
+}
+
+function resolveWritten(spec: SettingSpec, entries: readonly Entry[], env: Environment): unknown {
+  const { type } = spec;
   const { name, value } = entries[0] as Entry;
   const coerced = type.coerce(entries.map((entry) => toLiteral(entry.value, env)).reduce(mergeRepeats));
+  if (coerced === "" && type === types.field && !spec.isRequired) return resolveDefault(spec);
   const violation = violationOf(type.schema, coerced);
   if (violation === undefined) return type.build(coerced);
   if (entries[1] && violation.startsWith("must be"))
@@ -70,7 +79,7 @@ export function resolveSettings(
         `"${name}": `,
       );
     } else if (spec.defaultValue !== undefined) {
-      resolved[name] = spec.type.build(spec.type.coerce(defaultToLiteral(spec.defaultValue)));
+      resolved[name] = resolveDefault(spec);
     } else if (spec.isRequired) {
       problems.error(plugin.place, `${owner} needs the setting "${name}"`);
     }

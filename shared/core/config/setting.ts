@@ -138,6 +138,7 @@ export const types = {
   string: plainText,
   /** Never printed. An empty one, as `${KEY:}` gives, counts as not set. */
   secret: textual<Secret | undefined>("secret", (text) => (text === "" ? undefined : new Secret(text))),
+  /** An empty one counts as not set, unless it is required. */
   field: textual<FieldRef>("field", compileField, { not: { const: "" } }),
   template: textual<Template>("template", compileTemplate),
   boolean: booleanType,

@@ -19,9 +19,11 @@ export function parseFieldPath(reference: string): string[] | undefined {
 
 export const bracketed = (path: readonly string[]): string => path.map((key) => `[${key}]`).join("");
 
+const INDEX = /^[+-]?\d+$/;
+
 /** The position that `key` names in `list`; a negative one counts from the end. */
 function indexIn(list: readonly Value[], key: string): number | undefined {
-  if (!/^[+-]?\d+$/.test(key)) return undefined;
+  if (!INDEX.test(key)) return undefined;
   const index = Number(key) < 0 ? list.length + Number(key) : Number(key);
   return index < 0 ? undefined : index;
 }
@@ -46,6 +48,8 @@ function setChild(parent: Value, key: string, value: Value, reference: string): 
     setOwn(parent, key, value);
     return;
   }
+  // As in Logstash, a name inside a list is not set, and that is no failure.
+  if (Array.isArray(parent) && !INDEX.test(key)) return;
   const index = Array.isArray(parent) ? indexIn(parent, key) : undefined;
   if (!Array.isArray(parent) || index === undefined || index > parent.length + LONGEST_GAP) {
     throw new LogflumeError("filter", `cannot set ${reference}: "${key}" would be inside ${describeType(parent)}`);

@@ -4,6 +4,7 @@ import type { Event } from "./event.ts";
 import { getPath, parseFieldPath, removePath, setPath } from "./field-path.ts";
 import { MAX_NESTING } from "./json.ts";
 import { Timestamp } from "./timestamp.ts";
+import { failingTypo } from "./typo.ts";
 import { describeType, isMap, type Value } from "./value.ts";
 
 /** A resolved field reference. `get` gives `undefined` for a missing field, and `null` for a null one. */
@@ -74,7 +75,7 @@ const needsCare = (key: string): boolean =>
   key in Object.prototype ||
   key in Array.prototype ||
   key in Timestamp.prototype ||
-  /^(?:[+-]?\d+|epochMs|nanos|value)$/.test(key);
+  /^(?:[+-]?\d+|epochMs|nanos|value|jsonText)$/.test(key);
 
 /**
  * Generates accessors of the reference's own, so that V8 specialises each for the shapes it sees.
@@ -114,11 +115,13 @@ function setTimestamp(general: FieldRef): FieldRef["set"] {
   };
 }
 
-/** Compiles a reference from a pipeline, once, at start-up. Throws a `config` error if it is malformed. */
+/** Compiles a reference from a pipeline, once, at start-up. A malformed one is a typo: see `noteTypo`. */
 export function compileField(name: string): FieldRef {
   const path = parseFieldPath(name);
-  if (!path)
-    throw new LogflumeError("config", `"${name}" is not a valid field reference. Write name or [outer][inner].`);
+  if (!path) {
+    const fail = failingTypo(name, `"${name}" is not a valid field reference. Write name or [outer][inner].`);
+    return { name, path: [name], get: fail, set: fail, remove: fail };
+  }
   const general = dynamicField(name);
   const [top = "", ...nested] = path;
   return top === "@metadata" || top in Object.prototype || nested.some(needsCare) || path.length > MAX_NESTING

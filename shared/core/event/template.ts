@@ -19,7 +19,9 @@ const PLACEHOLDER = /(%\{\{.+?\}\}|%\{[^}]+\})/s;
 
 function timePart(format: (time: Timestamp) => string): Part {
   return (event) => {
-    const time = event.timestamp;
+    const given = event.fields["@timestamp"];
+    // The dissect filter can leave text there.
+    const time = typeof given === "string" ? Timestamp.parse(given) : event.timestamp;
     return time ? format(time) : "";
   };
 }
@@ -73,7 +75,7 @@ function build(source: string, resolve: (name: string) => FieldRef): Template {
   return { source, constant: false, render };
 }
 
-/** Compiles a template from a pipeline, once. Throws a `config` error on a bad reference or date format. */
+/** Compiles a template from a pipeline, once. Throws a `config` error on a bad date format. */
 export function compileTemplate(source: string): Template {
   return build(source, compileField);
 }

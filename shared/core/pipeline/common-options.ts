@@ -1,6 +1,9 @@
-import { type SettingsOf, type SettingsSchema, setting, types } from "../config/setting.ts";
+import { literalToValue } from "../config/literal.ts";
+import { type SettingsOf, type SettingsSchema, type SettingType, setting, types } from "../config/setting.ts";
 import type { Event } from "../event/event.ts";
-import { compileFieldTemplate } from "../event/template.ts";
+import { compileFieldTemplate, type Template } from "../event/template.ts";
+import { rubyText } from "../event/text.ts";
+import { noteTypo } from "../event/typo.ts";
 import type { Value } from "../event/value.ts";
 import { ECS_MODES, type PluginKind } from "./plugin.ts";
 
@@ -15,8 +18,22 @@ const everyPlugin = {
   ecs_compatibility: setting(types.oneOf(...ECS_MODES), "Overrides `pipeline.ecs_compatibility` for this plugin."),
 };
 
+const templates = types.listOf(types.template);
+
+/** Logstash adds each pair of a nested hash as text. */
+const addedValues: SettingType<Template[]> = {
+  ...templates,
+  coerce(written) {
+    if (!(written instanceof Map)) return templates.coerce(written);
+    const pairs = [...written].map((pair) => rubyText(literalToValue(pair)));
+    const [key = ""] = written.keys();
+    noteTypo(key, "add_field does not nest a hash: write [outer][inner] as the name.", "Each pair is added as text.");
+    return pairs;
+  },
+};
+
 const addField = setting(
-  types.hashOf(types.listOf(types.template)),
+  types.hashOf(addedValues),
   "Fields to add. A field that exists becomes a list. Names and values take `%{...}`.",
 ).default({});
 

@@ -2,6 +2,7 @@ import type { PipelineFiles } from "../config/find-pipelines.ts";
 import { parsePipeline } from "../config/parse.ts";
 import { ConfigError, Problems } from "../config/problem.ts";
 import type { PipelineTree, PluginNode, Source, Statement } from "../config/syntax.ts";
+import { warningOfTypos } from "../config/typos.ts";
 import { compileFilterOptions, compileInputOptions, type FilterOptions, type InputOptions } from "./common-options.ts";
 import type { Compilation, Host } from "./compilation.ts";
 import { attemptCreate, prepare, withCodec } from "./instantiate.ts";
@@ -31,12 +32,13 @@ async function compileFilter(node: PluginNode, compilation: Compilation): Promis
   if (!prepared?.valid) return undefined;
   const { plugin, context } = prepared;
   const settings = prepared.settings as FilterOptions;
-  return attemptCreate(node, compilation, async () => {
+  const create = async (): Promise<CompiledFilter> => {
     const decorate = compileFilterOptions(settings);
     const instance = await plugin.create(settings, { ...context, applyCommonOptions: decorate ?? (() => {}) });
     const { enable_metric: counted, periodic_flush: flushesPeriodically } = settings;
     return { id: context.id, name: node.name, counted, flushesPeriodically, decorate, instance };
-  });
+  };
+  return attemptCreate(node, compilation, () => warningOfTypos(node, compilation.problems, create));
 }
 
 async function compileOutput(node: PluginNode, compilation: Compilation): Promise<CompiledOutput | undefined> {

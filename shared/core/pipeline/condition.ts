@@ -59,11 +59,11 @@ function compileMatch({ left, right }: Compare, env: Environment): Test {
 function compileIn({ left, right }: Compare, env: Environment): Test {
   const needleOf = compileOperand(left, env);
   if (right.kind === "list") {
-    // Logstash compares a field with a written list as text, so 443 is in ["443"].
+    // Logstash compares a field with a written list as text, so 443 is in ["443"], and null in [""].
     const texts = new Set(right.items.map((item) => rubyText(literalToValue(toLiteral(item, env)))));
     return (event) => {
       const needle = needleOf(event);
-      return needle !== undefined && needle !== null && texts.has(rubyText(needle));
+      return needle !== undefined && texts.has(rubyText(needle));
     };
   }
   const haystackOf = compileOperand(right, env);

@@ -1,6 +1,7 @@
 import { toLiteral } from "../config/literal.ts";
 import { resolveSettings } from "../config/resolve-settings.ts";
-import type { Entry, PluginNode } from "../config/syntax.ts";
+import type { Entry, PluginNode, ValueNode } from "../config/syntax.ts";
+import { warningOfTypos } from "../config/typos.ts";
 import { rubyText } from "../event/text.ts";
 import { loadPlugin, pluginNames } from "./catalog.ts";
 import { COMMON_IGNORED, COMMON_REFUSED, COMMON_SETTINGS, type CommonSettings } from "./common-options.ts";
@@ -64,7 +65,10 @@ export async function prepare<Kind extends PluginKind>(
     refused: { ...COMMON_REFUSED[kind], ...plugin.refused },
     ignored: { ...COMMON_IGNORED[kind], ...plugin.ignored },
   };
-  const settings = resolveSettings(written, rules, env, problems) as Prepared<Kind>["settings"];
+  const resolve = (): unknown => resolveSettings(written, rules, env, problems);
+  const settings = (
+    kind === "filter" ? warningOfTypos(node, problems, resolve) : resolve()
+  ) as Prepared<Kind>["settings"];
   const id = claimId(node, kind, settings.id, compilation);
   const context = createContext(node, id, settings.ecs_compatibility ?? compilation.ecs, compilation);
   return { plugin, settings, context, valid: problems.errorCount === errorsBefore };
@@ -92,6 +96,10 @@ function codecNode(owner: PluginNode, entry: Entry | undefined, defaultName: str
   return { kind: "plugin", place, name: rubyText(name), settings: [] };
 }
 
+/** A value as it is written, wherever that is and whatever its quotes. */
+const spelling = (value: ValueNode | undefined): string =>
+  JSON.stringify(value, (key, part) => (key === "place" || key === "quoted" ? undefined : part));
+
 /** The context of an input or output, with its codec. Undefined if the codec has problems. */
 export async function withCodec(
   node: PluginNode,
@@ -100,7 +108,8 @@ export async function withCodec(
 ): Promise<CodecContext | undefined> {
   if (plugin.defaultCodec === undefined) return context as CodecContext;
   const written = node.settings.filter(({ name }) => name === "codec");
-  if (written[1]) compilation.problems.error(written[1].place, '"codec" is set twice');
+  const other = written.find(({ value }) => spelling(value) !== spelling(written[0]?.value));
+  if (other) compilation.problems.error(other.place, '"codec" is set twice');
   const chosen = codecNode(node, written[0], plugin.defaultCodec, compilation);
   const prepared = await prepare("codec", chosen, { ...compilation, ecs: context.ecs });
   const codec =

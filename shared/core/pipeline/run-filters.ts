@@ -1,5 +1,6 @@
 import { type ErrorKind, LogflumeError, messageOf } from "../../support/errors.ts";
 import type { Event } from "../event/event.ts";
+import { TypoError } from "../event/typo.ts";
 import type { Test } from "./condition.ts";
 import type { Outcome } from "./filter.ts";
 import type { CompiledFilter, Pipeline } from "./pipeline.ts";
@@ -68,7 +69,12 @@ async function prepareFilter(
       return instance.accumulate(run.partials.get(id) ?? null, event);
     };
   }
-  const results = (await instance.filterBatch(events.filter((event) => event.step === index))).values();
+  const waiting = events.filter((event) => event.step === index);
+  const outcomes = await instance.filterBatch(waiting).catch((error: unknown) => {
+    if (error instanceof TypoError) return waiting.map(() => error);
+    throw error;
+  });
+  const results = outcomes.values();
   return () => {
     const result = results.next().value ?? new Error("the filter gave no result for this event");
     if (result instanceof Error) throw result;

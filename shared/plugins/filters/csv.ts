@@ -52,7 +52,7 @@ middle of a blob that comes before any header becomes a dead letter.`,
     "An empty cell in a `boolean` column is null, where Logstash fails the row.",
     "`date` and `date_time` take a time without a zone as UTC, not as the machine's time.",
     "Any line ending outside quotes ends the row, even if a cell has another kind in it.",
-    "A `quote_char` that is not one character, or a column that is not a valid field name, is refused at start-up and does not fail each event.",
+    "A `quote_char` that is not one character is refused at start-up and does not fail each event.",
   ],
   examples: [
     {

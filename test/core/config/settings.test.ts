@@ -65,6 +65,20 @@ test("hashes keep their order, take the flat form, and merge when repeated", asy
   expect((await settingsOf("text => a names => b names => [c, d]")).names).toEqual(["b", "c", "d"]);
 });
 
+test("a setting or pair that is repeated with an equal value counts once", async () => {
+  const pairs = "pairs => { k => a k => a } pairs => { k => b } pairs => { k => a l => c } pairs => { l => c }";
+  const settings = await settingsOf(`text => a text => "a" count => 2 count => 2 ${pairs}`);
+  expect(settings).toMatchObject({ text: "a", count: 2, warnings: [] });
+  expect(Object.fromEntries(settings.pairs)).toEqual({ k: ["a", "b"], l: ["c"] });
+  expect((await compile('output { stdout { codec => json codec => "json" } }')).warnings).toEqual([]);
+  expect(await refusal("output { stdout { codec => json codec => line } }")).toContain('"codec" is set twice');
+});
+
+test("an empty field name counts as not set, unless it is required", async () => {
+  expect((await settingsOf('text => a source => ""')).source).toBeUndefined();
+  expect(await refusal('filter { json { source => "" } }')).toContain('"source" must not be empty');
+});
+
 test("variables are substituted once, and their text is never read as pipeline syntax", async () => {
   const env = { A: '" } drop { ${B}', N: "5" };
   expect(await settingsOf('text => "${A}/${B:x:y}/${constructor:}" count => "${N}"', env)).toMatchObject({
@@ -106,7 +120,7 @@ output { stdout { codec => flowlog } }`;
       /3:42: .*one of merge, replace\. Did you mean "merge"/,
       /3:47: .*Did you mean "count"/,
       /3:58: .*does not support "jar": there is no Java/,
-      /3:79: .*not a valid field reference/,
+      /3:80: warning: .*not a valid field reference/,
       /3:93: .*"pairs" must be a hash/,
       /3:97: .*"type": Logstash 2 removed it/,
       /4:19: .*UNSET is not set/,

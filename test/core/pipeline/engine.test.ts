@@ -78,3 +78,8 @@ test("common options apply in Logstash's order", async () => {
     "@metadata": { m: "1" },
   });
 });
+
+test("elseif is else if, and null is in a list that has empty text", async () => {
+  const { run } = await filters('if [v] == "x" { drop {} } elseif [v] in ["", "-"] { mutate { add_tag => "blank" } }');
+  expect(await run({ v: "x" }, { v: null }, {})).toEqual([{ v: null, tags: ["blank"] }, {}]);
+});

@@ -96,6 +96,6 @@ test("a row from the middle of a blob is never the header", async () => {
 test("mistakes are named", async () => {
   expect(await refusal('filter { csv { quote_char => "\\"" } }')).toContain("one character");
   expect(await refusal('filter { csv { separator => "" } }')).toContain("must not be empty");
-  expect(await refusal('filter { csv { columns => ["a[0]"] } }')).toContain("not a valid field reference");
+  expect((await filters('csv { columns => ["a[0]"] }')).warnings[0]).toContain("not a valid field reference");
   expect((await filters(csv('separator => "\\t"'))).warnings.join()).toContain("real tab");
 });

@@ -80,3 +80,13 @@ test("mistakes are named", async () => {
   }
   expect((await filters('dissect { mapping => { "m" => "%{a}%{b}" } }')).warnings.join()).toContain("never match");
 });
+
+test("@timestamp takes text, which a template and the date filter can read", async () => {
+  const body = `dissect { mapping => { "m" => "%{@timestamp} %{+@timestamp} %{a}" } add_field => { "day" => "%{+yyyy.MM.dd}" } }
+    date { match => ["@timestamp", "ISO8601"] remove_field => "m" }`;
+  expect(await filterOne(body, { m: "2020-01-02 03:04:05 x" })).toEqual({
+    "@timestamp": "2020-01-02T03:04:05.000Z",
+    day: "2020.01.02",
+    a: "x",
+  });
+});

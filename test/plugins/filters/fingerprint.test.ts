@@ -102,3 +102,8 @@ test.each([
 ])("refuses %s", async (settings, message) => {
   expect(await refusal(`filter { fingerprint { ${settings} } }`)).toContain(message);
 });
+
+test("IPV4_NETWORK takes a network for its first address", async () => {
+  const body = 'fingerprint { source => "v" method => "IPV4_NETWORK" key => 20 target => "v" }';
+  expect(await filterOne(body, { v: "192.168.2.1/8" })).toEqual({ v: "192.0.0.0" });
+});

@@ -115,3 +115,10 @@ test("every mistake is reported at once", async () => {
   expect(message).toContain("/(/ is not a valid pattern");
   expect(message).toContain('"[a" is not a valid field reference');
 });
+
+test("a name inside a list is not set, and is no failure", async () => {
+  expect(await filterOne('mutate { add_field => { "[l][name]" => "x" } add_tag => "ok" }', { l: [1] })).toEqual({
+    l: [1],
+    tags: ["ok"],
+  });
+});

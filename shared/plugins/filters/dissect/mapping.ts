@@ -31,15 +31,21 @@ function faultOf({ modifier, name }: DissectKey): string | undefined {
   return /^(?:\+&|&\+)/.test(modifier + name) ? `%{${modifier}${name}} cannot have both + and &` : undefined;
 }
 
+function setTimestampText(event: Event, text: string): void {
+  event.fields["@timestamp"] = text;
+}
+
 function compileStore({ prefix, keys }: DissectPattern, key: DissectKey): Store {
   const place = keys.indexOf(key);
   const field = compileField(key.name);
-  if (key.modifier === "") return (event, values) => field.set(event, values[place] as string);
+  // Logstash lets dissect put text in @timestamp, where a date filter usually reads it next.
+  const set = field.path.join() === "@timestamp" ? setTimestampText : field.set;
+  if (key.modifier === "") return (event, values) => set(event, values[place] as string);
   if (key.modifier === "+") {
     const joint = (keys[place - 1]?.delimiter ?? prefix) || " ";
     return (event, values) => {
       const earlier = field.get(event);
-      field.set(event, (earlier === undefined ? "" : rubyText(earlier) + joint) + values[place]);
+      set(event, (earlier === undefined ? "" : rubyText(earlier) + joint) + values[place]);
     };
   }
   const namePlace = keys.findIndex((other) => other !== key && other.name === key.name);

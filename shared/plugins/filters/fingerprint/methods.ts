@@ -3,7 +3,7 @@ import { isInteger } from "../../../core/event/numbers.ts";
 import type { Value } from "../../../core/event/value.ts";
 import { formatAddress } from "../../../engines/network/address.ts";
 import { toAddress } from "../../../engines/network/flow-values.ts";
-import { bitsOf, networkOf } from "../../../engines/network/network.ts";
+import { bitsOf, networkOf, parseNetwork } from "../../../engines/network/network.ts";
 import { murmur32, murmur128 } from "../../../support/murmur3.ts";
 import { canonicalText } from "./canonical.ts";
 
@@ -36,7 +36,7 @@ export function murmur128Method(encoding: Encoding): Method {
 
 export function networkMethod(prefix: number): Method {
   return (value) => {
-    const address = toAddress(value);
+    const address = typeof value === "string" && value.includes("/") ? parseNetwork(value)?.first : toAddress(value);
     return address === undefined || prefix > bitsOf(address)
       ? undefined
       : formatAddress(networkOf(address, prefix).first);

@@ -32,7 +32,7 @@ type Store = (event: Event, text: string | undefined) => void;
 
 function compileStore({ field, type }: Capture, { target, overwrite, keep_empty_captures }: GrokSettings): Store {
   const prefix = target?.includes("[") ? target : `[${target?.trim()}]`;
-  const { get, set } = compileField(target === undefined ? field : `${prefix}[${field}]`);
+  const { get, set } = compileField(target ? `${prefix}[${field}]` : field);
   const convert = CONVERSIONS.get(type);
   const replaces = overwrite.includes(field);
   return (event, text) => {

@@ -89,9 +89,13 @@ export function grokFilter(fields: readonly FieldRules[], settings: GrokSettings
         const jobs: Job[] = [];
         for (const progress of batch) {
           if (progress.outcome || (firstOnly && progress.matched)) continue;
-          const value = field.source.get(progress.event);
-          for (const item of Array.isArray(value) ? value : [value]) {
-            jobs.push({ progress, text: rubyText(item), matches: [], fail: undefined });
+          try {
+            const value = field.source.get(progress.event);
+            for (const item of Array.isArray(value) ? value : [value]) {
+              jobs.push({ progress, text: rubyText(item), matches: [], fail: undefined });
+            }
+          } catch (error) {
+            progress.outcome = failOther(progress.event, error);
           }
         }
         await matchJobs(jobs, field.rules);

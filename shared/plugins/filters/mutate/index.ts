@@ -4,6 +4,7 @@ import type { FilterContext } from "../../../core/pipeline/filter.ts";
 import { defineFilter } from "../../../core/pipeline/plugin.ts";
 import { tagFailures } from "../../../core/pipeline/tag-failures.ts";
 import { CONVERSIONS } from "./conversions.ts";
+import { newName, withOneValue } from "./one-value.ts";
 import type { Operation } from "./operations.ts";
 import * as operations from "./operations.ts";
 import { type MutateSetting, type MutateSettings, settings } from "./settings.ts";
@@ -26,7 +27,7 @@ function compileOperations(given: MutateSettings, context: FilterContext<MutateS
     compiled.push(...compileEach(context, name, entries, compile));
   };
   add("coerce", given.coerce, (entry) => operations.assign(...entry, (present) => present === null));
-  add("rename", given.rename, (entry) => operations.rename(...entry));
+  add("rename", given.rename, ([name, names]) => operations.rename(name, newName(name, names)));
   add("update", given.update, (entry) => operations.assign(...entry, (present) => present !== undefined));
   add("replace", given.replace, (entry) => operations.assign(...entry, () => true));
   add("convert", given.convert, ([name, type]) => operations.convert(name, CONVERSIONS[type]));
@@ -35,10 +36,10 @@ function compileOperations(given: MutateSettings, context: FilterContext<MutateS
   add("capitalize", given.capitalize, (field) => operations.changeText(field, capitalize));
   add("lowercase", given.lowercase, (field) => operations.changeText(field, lowercase));
   add("strip", given.strip, operations.strip);
-  add("split", given.split, (entry) => operations.split(...entry));
-  add("join", given.join, (entry) => operations.join(...entry));
+  add("split", given.split, withOneValue(operations.split));
+  add("join", given.join, withOneValue(operations.join));
   add("merge", given.merge, (entry) => operations.merge(...entry));
-  add("copy", given.copy, (entry) => operations.copy(...entry));
+  add("copy", given.copy, withOneValue(operations.copy));
   return compiled;
 }
 

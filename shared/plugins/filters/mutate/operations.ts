@@ -20,8 +20,9 @@ export function assign(name: string, value: Template, wanted: (present: Value | 
   };
 }
 
-export function rename(name: string, targetOf: (event: Event) => FieldRef): Operation {
+export function rename(name: string, newName: string): Operation {
   const sourceOf = compileFieldTemplate(name);
+  const targetOf = compileFieldTemplate(newName);
   return (event) => {
     // The new name may quote the field, so it is found before the field goes.
     const target = targetOf(event);
@@ -104,8 +105,9 @@ export function merge(name: string, sources: readonly FieldRef[]): Operation {
   };
 }
 
-export function copy(name: string, target: FieldRef): Operation {
+export function copy(name: string, targetName: string): Operation {
   const source = compileField(name);
+  const target = compileField(targetName);
   return (event) => {
     const value = source.get(event);
     if (value !== undefined && value !== null) target.set(event, cloneValue(value));

@@ -1,6 +1,6 @@
 import { literalToValue } from "../../../core/config/literal.ts";
 import { type SettingsOf, type SettingType, setting, types } from "../../../core/config/setting.ts";
-import { compileFieldTemplate, type Template } from "../../../core/event/template.ts";
+import type { Template } from "../../../core/event/template.ts";
 import { rubyText } from "../../../core/event/text.ts";
 import { CONVERSION_NAMES } from "./conversions.ts";
 
@@ -8,10 +8,18 @@ import { CONVERSION_NAMES } from "./conversions.ts";
 const newValue: SettingType<Template> = { ...types.template, coerce: (written) => rubyText(literalToValue(written)) };
 const fields = types.listOf(types.field);
 
+export type OneValue = readonly [string, ...string[]];
+
+/** One value is meant, but Logstash loads the list that a repeated setting makes of a key's values. */
+const oneValue = (label: string): SettingType<OneValue> => {
+  const list = types.listOf(types.string);
+  return { ...list, label, schema: { ...list.schema, minItems: 1 }, build: (checked) => checked as OneValue };
+};
+
 export const settings = {
   coerce: setting(types.hashOf(newValue), "A value for each field that exists but is null.").default({}),
   rename: setting(
-    types.hashOf(types.parsed("field template", compileFieldTemplate)),
+    types.hashOf(oneValue("field template")),
     "Old names to new names. Both take `%{...}`. A field that has the new name is overwritten.",
   ).default({}),
   update: setting(types.hashOf(newValue), "A new value for each field that exists.").default({}),
@@ -32,16 +40,16 @@ export const settings = {
   lowercase: setting(fields, "Fields to put in lower case.").default([]),
   strip: setting(fields, "Fields to clear of leading and trailing ASCII white space.").default([]),
   split: setting(
-    types.hashOf(types.string),
+    types.hashOf(oneValue("string")),
     "The separator at which each field becomes a list. One space means any run of white space. Empty items at the end are left out.",
   ).default({}),
-  join: setting(types.hashOf(types.string), "The separator with which each list becomes text.").default({}),
+  join: setting(types.hashOf(oneValue("string")), "The separator with which each list becomes text.").default({}),
   merge: setting(
     types.hashOf(fields),
     "For each field, the fields to add to it. Objects merge with objects; other values make a list. " +
       "A field that is not yet a list or an object takes only the last of several.",
   ).default({}),
-  copy: setting(types.hashOf(types.field), "Source fields to the fields that get a copy.").default({}),
+  copy: setting(types.hashOf(oneValue("field")), "Source fields to the fields that get a copy.").default({}),
   tag_on_failure: setting(types.string, "The tag for an event on which an operation fails.").default("_mutate_error"),
 };
 
