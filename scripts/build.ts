@@ -1,6 +1,6 @@
 /** Builds dist/, or the folder given. Bundled, because loading a hundred small modules is most of a start. */
 import { spawnSync } from "node:child_process";
-import { chmodSync, rmSync } from "node:fs";
+import { chmodSync, cpSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { build, type Plugin } from "esbuild";
 import { precompiledValidators } from "./precompile-validators.ts";
@@ -31,6 +31,7 @@ await build({
   plugins: [validators],
 });
 chmodSync(join(outdir, "cli", "logflume.js"), 0o755);
+cpSync("shared/engines/ruby/rb", join(outdir, "chunks", "rb"), { recursive: true });
 
 // The types of the public API.
 if (given === undefined)

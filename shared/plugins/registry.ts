@@ -45,6 +45,7 @@ export const BUILT_IN: PluginLoaders = {
     metrics: () => import("./filters/metrics/index.ts"),
     mutate: () => import("./filters/mutate/index.ts"),
     prune: () => import("./filters/prune.ts"),
+    ruby: () => import("./filters/ruby/index.ts"),
     sleep: () => import("./filters/sleep.ts"),
     split: () => import("./filters/split.ts"),
     syslog_pri: () => import("./filters/syslog-pri.ts"),

@@ -81,9 +81,9 @@ export class Event {
     this.cancelled = true;
   }
 
-  /** A deep copy with an identity of its own, which is the same on every retry. */
-  copy(): Event {
-    const copy = new Event(cloneValue(this.toMap()), this.origin, this.ordinal);
+  /** A deep copy with an identity of its own, which is the same on every retry. It takes `fields` over, if given. */
+  copy(fields: Fields = cloneValue(this.toMap())): Event {
+    const copy = new Event(fields, this.origin, this.ordinal);
     copy.metadata = this.metadata && cloneValue(this.metadata);
     copy.lineage = `${this.lineage}.${this.copies++}`;
     return copy;

@@ -24,10 +24,13 @@ export interface EventFilter extends FilterBase {
   filter(event: Event, emit: (copy: Event) => void): Outcome;
 }
 
+/** An Error makes the event a dead letter. A function is called in the event's turn, and can add copies as `filter` does. */
+export type BatchResult = Outcome | Error | ((emit: (copy: Event) => void) => Outcome);
+
 /** For a filter that waits. Several batches can be in it at once. */
 export interface BatchFilter extends FilterBase {
-  /** One result per event; an Error makes that event a dead letter. Throwing fails the batch, which is retried. */
-  filterBatch(events: readonly Event[]): Promise<readonly (Outcome | Error)[]>;
+  /** One result per event. Throwing fails the batch, which is retried. */
+  filterBatch(events: readonly Event[]): Promise<readonly BatchResult[]>;
 }
 
 /**

@@ -28,7 +28,6 @@ export const ALTERNATIVES: Record<PluginKind, Record<string, string>> = {
     ...each("avro cef collectd msgpack netflow protobuf fluent es_bulk edn edn_lines", OWN_PLUGIN),
   },
   filter: {
-    ruby: "There is no Ruby here. Use mutate, math with `expression`, a Painless script through elastic_integration, or a plugin of your own (docs/adding-a-plugin.md).",
     bytes: "Use the bytes processor through the elastic_integration filter.",
     ...each("anonymize checksum", "Use the fingerprint filter."),
     ...each("jdbc_streaming elasticsearch http", "Look the values up with jdbc_static, memcached or translate."),

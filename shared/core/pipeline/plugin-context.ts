@@ -24,11 +24,13 @@ function labelled(log: Logger, pipeline: string, plugin: string): Logger {
 }
 
 export function createContext(node: PluginNode, id: string, ecs: EcsMode, compilation: Compilation): PluginContext {
-  const { pipeline, problems, directory, signal, credential } = compilation;
+  const { pipeline, problems, directory, env, signal, credential } = compilation;
   return {
     id,
     pipeline,
     ecs,
+    directory,
+    env,
     signal,
     credential,
     log: labelled(compilation.log, pipeline, id),

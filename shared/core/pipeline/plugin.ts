@@ -1,5 +1,6 @@
 import type { TokenCredential } from "@azure/core-auth";
 import type { Logger } from "../../support/log.ts";
+import type { Environment } from "../config/literal.ts";
 import type { SettingsOf, SettingsSchema } from "../config/setting.ts";
 import type { Codec } from "./codec.ts";
 import type { Filter, FilterContext } from "./filter.ts";
@@ -31,6 +32,10 @@ export interface PluginContext<Name extends string = string> {
   /** The plugin's own `ecs_compatibility`, or else the pipeline's. */
   readonly ecs: EcsMode;
   readonly log: Logger;
+  /** The folder that the pipeline lies in. */
+  readonly directory: string;
+  /** The variables that `${NAME}` reads. */
+  readonly env: Environment;
   /** Aborts at shutdown. Every wait and retry loop must end on it. */
   readonly signal: AbortSignal;
   /** The Azure identity for an account that is named without a key. Tests inject it. */

@@ -75,10 +75,10 @@ async function prepareFilter(
     throw error;
   });
   const results = outcomes.values();
-  return () => {
+  return (_event, emit) => {
     const result = results.next().value ?? new Error("the filter gave no result for this event");
     if (result instanceof Error) throw result;
-    return result;
+    return typeof result === "function" ? result(emit) : result;
   };
 }
 

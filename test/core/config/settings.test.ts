@@ -126,7 +126,7 @@ output { stdout { codec => flowlog } }`;
       /4:19: .*UNSET is not set/,
       /4:61: .*"text" is set twice/,
       /4:77: .*already has the id "same"/,
-      /5:3: .*There is no Ruby here/,
+      /5:3: .*needs either "code" or "path"/,
       /5:11: .*There is one among the outputs/,
       /5:31: .*not a valid pattern/,
       /7:28: .*flowlog codec cannot be used in an output/,

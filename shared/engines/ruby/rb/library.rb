@@ -1,0 +1,87 @@
+# frozen_string_literal: true
+
+# Makes the standard library look as it does in Logstash, whose JRuby is Ruby 3.1 with much of it already loaded.
+
+# These are gems that come with Ruby, and RubyGems itself is too slow to start.
+Dir.glob("/usr/local/lib/ruby/gems/*/gems/{base64,csv,matrix,observer,prime,rexml}-*/lib") { |path| $LOAD_PATH << path }
+
+require "json"
+require "time"
+
+{
+  Base64: "base64", CGI: "cgi", CSV: "csv", Digest: "digest", ERB: "erb", FileUtils: "fileutils",
+  Forwardable: "forwardable", IPAddr: "ipaddr", Logger: "logger", OpenSSL: "openssl", OpenStruct: "ostruct",
+  Pathname: "pathname", Psych: "psych", SecureRandom: "securerandom", Singleton: "singleton", StringIO: "stringio",
+  StringScanner: "strscan", URI: "uri", YAML: "yaml", Zlib: "zlib"
+}.each { |name, library| Object.autoload(name, library) }
+
+# What is defined here counts as loaded.
+$LOADED_FEATURES.concat(
+  %w[socket timeout logstash/event logstash/json logstash/namespace logstash/timestamp].map { |name| "#{name}.rb" }
+)
+
+# All that ipaddr needs of sockets.
+class Socket
+  AF_UNSPEC = 0
+  AF_INET = 2
+  AF_INET6 = 10
+end
+
+class IPSocket; end
+
+# The real one needs a thread. The filter's own time limit takes its place.
+module Timeout
+  class Error < RuntimeError; end
+
+  module_function def timeout(seconds, *) = yield(seconds)
+end
+
+# Ruby 3.2 removed these.
+Fixnum = Bignum = Integer
+def File.exists?(path) = exist?(path)
+def Dir.exists?(path) = exist?(path)
+
+class Object
+  def =~(_other) = nil
+end
+
+# Ruby 3.4 changed this text, which ends up in events.
+class Hash
+  INSPECTING = {}.compare_by_identity
+  private_constant :INSPECTING
+
+  def inspect
+    return "{...}" if INSPECTING.key?(self)
+
+    begin
+      INSPECTING[self] = true
+      "{#{map { |key, value| "#{key.inspect}=>#{value.inspect}" }.join(", ")}}"
+    ensure
+      INSPECTING.delete(self)
+    end
+  end
+  alias to_s inspect
+end
+
+module LogStash
+  class Error < StandardError; end
+  class ConfigurationError < Error; end
+  class TimestampParserError < StandardError; end
+
+  module Json
+    class ParserError < Error; end
+    class GeneratorError < Error; end
+
+    def self.load(text, options = {})
+      JSON.parse(text, max_nesting: false, symbolize_names: options[:symbolize_keys]) unless text.strip.empty?
+    rescue JSON::ParserError => error
+      raise ParserError, error.message
+    end
+
+    def self.dump(value, options = {})
+      options[:pretty] ? JSON.pretty_generate(value) : JSON.generate(value)
+    rescue JSON::JSONError => error
+      raise GeneratorError, error.message
+    end
+  end
+end

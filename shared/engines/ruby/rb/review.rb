@@ -1,0 +1,114 @@
+# frozen_string_literal: true
+
+module Logflume
+  # Finds, without running it, what keeps code from working here: bad syntax, gems, Java, sockets and threads.
+  class Review
+    NO_JAVA = "is Java, and this Ruby is CRuby"
+    NO_NETWORK = "needs the network, which Ruby code cannot reach here"
+    NO_GEMS = "is not among the standard libraries here, and gems cannot be installed"
+    NO_THREADS = "needs threads or other programs, which Ruby code cannot start here"
+
+    CONSTANTS = {
+      NO_JAVA => %i[Java JRuby],
+      NO_NETWORK => %i[Addrinfo Net Resolv TCPServer TCPSocket UDPSocket UNIXSocket],
+      NO_GEMS => %i[BigDecimal Concurrent Gem TZInfo]
+    }.flat_map { |reason, names| names.product([reason]) }.to_h
+    FUNCTIONS = {
+      NO_JAVA => %i[java javax java_import include_package],
+      NO_GEMS => %i[BigDecimal gem],
+      NO_THREADS => %i[fork spawn system]
+    }.flat_map { |reason, names| names.product([reason]) }.to_h
+
+    Node = RubyVM::AbstractSyntaxTree::Node
+
+    # `head` and `tail` are the text that `code` runs between.
+    def initialize(part, code, head = "", tail = "")
+      @part = part
+      @code = code
+      @whole = head + code + tail
+      @head_lines = head.count("\n")
+    end
+
+    def faults
+      verbose, $VERBOSE = $VERBOSE, nil
+      RubyVM::InstructionSequence.compile(@whole)
+      refusals(RubyVM::AbstractSyntaxTree.parse(@whole))
+    rescue SyntaxError => error
+      [syntax_fault(error)]
+    ensure
+      $VERBOSE = verbose
+    end
+
+    private
+
+    def syntax_fault(error)
+      require "prism"
+      first = Prism.parse(@whole).errors.first
+      fault("syntax error: #{first&.message || error.message}", first&.location&.start_line, first&.location&.start_column)
+    end
+
+    def fault(message, line, byte)
+      line &&= line - @head_lines
+      column = line && @code.lines[line - 1]&.byteslice(0, byte)&.size
+      { part: @part, message: message, line: line, column: column }
+    end
+
+    def refusals(tree)
+      found = []
+      waiting = [[tree, false]]
+      while (entry = waiting.pop)
+        node, rescued = entry
+        message = refusal(node, rescued)
+        next found << fault(message, node.first_lineno, node.first_column) if message
+        next if node.type == :DEFINED
+
+        node.children.grep(Node).reverse_each { |child| waiting << [child, rescued || node.type == :RESCUE] }
+      end
+      found.uniq { |fault| fault[:message] }
+    end
+
+    def refusal(node, rescued)
+      first, second = node.children
+      case node.type
+      when :CONST, :COLON3 then named(first, CONSTANTS[first])
+      when :VCALL then named(first, FUNCTIONS[first])
+      when :FCALL then first == :require ? library(second&.children&.first, rescued) : named(first, FUNCTIONS[first])
+      when :CALL then call(first, second)
+      when :XSTR, :DXSTR then "a command in backticks #{NO_THREADS}"
+      end
+    end
+
+    def call(receiver, method)
+      name = receiver.children[0]
+      return named("#{name}.#{method}", NO_JAVA) if receiver.type == :VCALL && %i[java javax org com].include?(name)
+      return unless receiver.type == :CONST
+      return "#{name}.#{method} #{NO_NETWORK}" if %i[Socket IPSocket].include?(name)
+
+      "Thread.#{method} #{NO_THREADS}" if name == :Thread && %i[new start fork].include?(method)
+    end
+
+    # A name that the code defines for itself is its own.
+    def named(name, reason)
+      "#{name} #{reason}" if reason && !@code.match?(/\b(?:class|module|def)\s+#{name}\b|\b#{name}\s*=[^=~]/)
+    end
+
+    def library(argument, rescued)
+      return unless argument&.type == :STR
+
+      name = argument.children[0]
+      reason =
+        if name.match?(/\A(?:java|jruby)\b|\.jar\z/) then NO_JAVA
+        elsif name.match?(%r{\A(?:socket|resolv|open-uri|drb|net/.*)\z}) then NO_NETWORK
+        elsif !loadable?(name) then NO_GEMS
+        end
+      "require \"#{name}\": it #{reason}" if reason && !(rescued && @code.include?("LoadError"))
+    end
+
+    def loadable?(name)
+      # Code that extends the load path can only be judged by running it.
+      @code.match?(/\$:|\$LOAD_PATH/) || require(name) || true
+    rescue LoadError
+      false
+    end
+  end
+end
