@@ -23,8 +23,33 @@ export interface Reject {
 export interface Batch {
   readonly events: Event[];
   readonly rejects: readonly Reject[];
+  /** About how long its records are. A heavy batch should decode them only when `events` is first asked for. */
+  readonly bytes?: number;
   /** The same events again, untouched by filters. Called only when a dead letter needs its original. */
   reread(): Event[] | Promise<Event[]>;
+}
+
+/** The events of a batch take some fifty times its bytes, so from this size on it waits its turn for memory. */
+export const HEAVY_BYTES = 2 ** 20;
+
+/** The batch that `decode` gives, with its size. A heavy one is not decoded until its events are asked for. */
+export function sizedBatch(bytes: number, decode: () => Batch): Batch {
+  if (bytes < HEAVY_BYTES) return { ...decode(), bytes };
+  let batch: Batch | undefined;
+  const decoded = (): Batch => {
+    batch ??= decode();
+    return batch;
+  };
+  return {
+    bytes,
+    get events() {
+      return decoded().events;
+    },
+    get rejects() {
+      return decoded().rejects;
+    },
+    reread: () => decoded().reread(),
+  };
 }
 
 class Collector implements RecordSink {

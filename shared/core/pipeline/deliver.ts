@@ -1,5 +1,6 @@
+import { Budget } from "../../support/budget.ts";
 import { messageOf } from "../../support/errors.ts";
-import type { Batch } from "./batch.ts";
+import { type Batch, HEAVY_BYTES } from "./batch.ts";
 import { type DeadLetter, letterForReject, lettersForFailures } from "./dead-letter.ts";
 import type { CompiledInput, Pipeline } from "./pipeline.ts";
 import { type Failure, type Run, runFilters } from "./run-filters.ts";
@@ -17,7 +18,9 @@ export interface Delivery {
 export async function bury(delivery: Delivery, letters: readonly DeadLetter[]): Promise<void> {
   if (letters.length === 0) return;
   await delivery.run.persist(() => delivery.storeLetters(letters));
-  delivery.run.tally.deadLetters += letters.length;
+  const { tally, shares } = delivery.run;
+  tally.deadLetters += letters.length;
+  if (shares) for (const { source } of letters) shares.of(source).deadLetters++;
 }
 
 /** Counts a fresh batch and applies the input's common options. What cannot go on is returned as dead letters. */
@@ -26,6 +29,8 @@ export async function admit(
   batch: Batch,
 ): Promise<{ events: Batch["events"]; letters: DeadLetter[] }> {
   run.tally.read += batch.events.length + batch.rejects.length;
+  run.shares?.count("read", batch.events);
+  if (run.shares) for (const { record } of batch.rejects) run.shares.of(record.origin.source).read++;
   const letters = batch.rejects.map((reject) => letterForReject(input.id, reject));
   const { decorate } = input;
   if (!decorate) return { events: batch.events, letters };
@@ -57,6 +62,14 @@ export async function filterBatch(delivery: Delivery, batch: Batch, fromStep = 0
   };
 }
 
+/** The bytes of heavy batches that all the activities of this thread may have in flight. One largest record fills it. */
+const heavyBytes = new Budget(16 * 2 ** 20);
+
+/** Waits until there is memory for the batch, and gives the function to call when its events are no longer needed. */
+export async function makeRoom({ bytes = 0 }: Batch): Promise<() => void> {
+  return bytes < HEAVY_BYTES ? () => {} : heavyBytes.take(bytes);
+}
+
 /** Delivers all the batches in order, reading and filtering the next while one is being sent. */
 export async function deliverAll<End>(delivery: Delivery, batches: AsyncIterator<Batch, End>): Promise<End> {
   let sending: Promise<void> = Promise.resolve();
@@ -67,16 +80,27 @@ export async function deliverAll<End>(delivery: Delivery, batches: AsyncIterator
       sendFailed = reject;
       batches.next().then(resolve, reject);
     });
-  try {
-    let next = await nextBatch();
-    for (; !next.done; next = await nextBatch()) {
+  // A function of its own, so that nothing refers to a batch once it is sent.
+  const startNext = async (): Promise<IteratorReturnResult<End> | undefined> => {
+    const next = await nextBatch();
+    if (next.done) return next;
+    const release = await makeRoom(next.value);
+    try {
       const send = await filterBatch(delivery, next.value);
       await sending;
-      sending = send();
-      sending.catch((error: unknown) => sendFailed(error));
+      sending = send().finally(release);
+    } catch (error) {
+      release();
+      throw error;
     }
+    sending.catch((error: unknown) => sendFailed(error));
+    return undefined;
+  };
+  try {
+    let end = await startNext();
+    while (!end) end = await startNext();
     await sending;
-    return next.value;
+    return end.value;
   } catch (error) {
     // Lets the input release what it holds, once any read that is under way returns.
     batches.return?.().catch(() => {});

@@ -4,6 +4,7 @@ import { TypoError } from "../event/typo.ts";
 import type { Test } from "./condition.ts";
 import type { Outcome } from "./filter.ts";
 import type { CompiledFilter, Pipeline } from "./pipeline.ts";
+import type { Shares } from "./shares.ts";
 import { countsOf, emptyTally, type Partials, type Tally } from "./tally.ts";
 
 /** An event that the pipeline could not take to its end. */
@@ -23,6 +24,8 @@ export interface Run {
   readonly tally: Tally;
   readonly partials: Partials;
   readonly persist: Persist;
+  /** In a run over many blobs, what is kept apart for each. */
+  readonly shares?: Shares;
 }
 
 /** By default a step is tried once, and the retry is left to the slice. */
@@ -65,8 +68,9 @@ async function prepareFilter(
   if ("accumulate" in instance) {
     // Looked up for each event, because a flush may take the partial away between batches.
     return (event) => {
-      if (!run.partials.has(id)) run.partials.set(id, instance.emptyPartial());
-      return instance.accumulate(run.partials.get(id) ?? null, event);
+      const { partials } = run.shares?.of(event.origin.source) ?? run;
+      if (!partials.has(id)) partials.set(id, instance.emptyPartial());
+      return instance.accumulate(partials.get(id) ?? null, event);
     };
   }
   const waiting = events.filter((event) => event.step === index);

@@ -1,7 +1,7 @@
-import { LogflumeError } from "../../support/errors.ts";
 import type { Event } from "../event/event.ts";
 import type { CompiledOutput, Pipeline } from "./pipeline.ts";
 import { branch, type Failure, GONE, type Run } from "./run-filters.ts";
+import { lastFailedFirst, writeOutput } from "./write-output.ts";
 
 /** Limits which outputs get which events, for a replay. */
 export type Wanted = (event: Event, output: CompiledOutput) => boolean;
@@ -25,37 +25,42 @@ function route({ outputs }: Pipeline, events: readonly Event[], failures: Failur
     : routes.map(([output, list]) => [output, list.filter(({ step }) => step !== GONE)]);
 }
 
-/** Writes events to their outputs. Resolves when each is accepted or among the failures; throws if an output cannot say. */
+/**
+ * Writes events to their outputs. Resolves when each is accepted, held or among the failures; throws if an output cannot
+ * say. Outputs that would keep a repeat come last and one at a time, so that they get only what will not be read again.
+ */
 export async function runOutputs(
   pipeline: Pipeline,
   events: readonly Event[],
-  { tally, persist }: Run,
+  run: Run,
   wanted?: Wanted,
 ): Promise<Failure[]> {
+  const { tally, shares } = run;
   const failures: Failure[] = [];
   const routes = route(pipeline, events, failures);
   const everyoneRouted = routes.some(([, list]) => list.length === events.length);
-  const routed = everyoneRouted ? events.length : new Set(routes.flatMap(([, list]) => list)).size;
-  const unrouted = events.length - routed - failures.length;
-  const writes = await Promise.allSettled(
-    routes.map(async ([output, all]) => {
-      const list = wanted ? all.filter((event) => wanted(event, output)) : all;
-      if (list.length === 0) return [];
-      const refusals = await persist(async () => {
-        await pipeline.started(output.instance);
-        const answered = await output.instance.write(list);
-        const held = answered.find(({ isTemporary }) => isTemporary);
-        if (held) throw new LogflumeError("unavailable", held.reason);
-        return answered;
-      });
-      return refusals.map(({ event, reason }): Failure => ({ event, kind: "refused", reason, output: output.id }));
-    }),
+  const routed = everyoneRouted ? events : [...new Set(routes.flatMap(([, list]) => list))];
+  const unrouted = events.length - routed.length - failures.length;
+  const untaken = new Set<Event>();
+  const write = async (output: CompiledOutput, all: readonly Event[]): Promise<void> => {
+    const list = wanted ? all.filter((event) => wanted(event, output)) : all;
+    if (list.length === 0) return;
+    for (const { event, reason, isTemporary } of await writeOutput(pipeline, output, list, run)) {
+      untaken.add(event);
+      if (!isTemporary) failures.push({ event, kind: "refused", reason, output: output.id });
+    }
+  };
+  const { first = [], last = [] } = Object.groupBy(routes, ([{ instance }]) =>
+    instance.deduplicates ? "first" : "last",
   );
-  const refused = writes.flatMap((write) => {
-    if (write.status === "rejected") throw write.reason;
-    return write.value;
-  });
+  for (const written of await Promise.allSettled(first.map(([output, list]) => write(output, list))))
+    if (written.status === "rejected") throw written.reason;
+  for (const [output, list] of last.sort(([a], [b]) => lastFailedFirst(a, b)))
+    await write(output, shares?.withoutHeld(list) ?? list);
+
+  const delivered = untaken.size === 0 ? routed : routed.filter((event) => !untaken.has(event));
   tally.dropped += unrouted;
-  tally.delivered += routed - new Set(refused.map(({ event }) => event)).size;
-  return [...failures, ...refused];
+  tally.delivered += delivered.length;
+  shares?.count("delivered", delivered);
+  return failures;
 }

@@ -1,7 +1,7 @@
 import { LogflumeError } from "../../support/errors.ts";
 
 /** The version of every stored row, blob and orchestration input. docs/stored-data.md describes it. */
-export const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
 
 /** A string property holds 32,768 characters. */
 const PIECE = 32_000;
@@ -9,7 +9,7 @@ const PIECE = 32_000;
 export type Row = { partitionKey: string; rowKey: string; etag?: string } & Record<string, unknown>;
 
 export function checkFormat(format: unknown, what: string): void {
-  if (format === FORMAT_VERSION) return;
+  if (format === 1 || format === FORMAT_VERSION) return;
   const cause =
     typeof format === "number" && format > FORMAT_VERSION
       ? `has format ${format}, from a newer logflume`
@@ -17,14 +17,17 @@ export function checkFormat(format: unknown, what: string): void {
   throw new LogflumeError("state", `${what} ${cause}. Nothing was changed.`);
 }
 
+/** JSON in printable ASCII. Stores mangle line separators and lone surrogates, and a cut must not fall inside a character. */
+export function asciiJson(value: unknown): string {
+  return JSON.stringify(value).replace(
+    /[\u007f-\uffff]/g,
+    (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}
+
 /** The properties that hold `value`: the format, and its JSON in `data`, `data1`, `data2` and so on. */
 export function writeRow(value: unknown): Record<string, string | number> {
-  const text = JSON.stringify(value);
-  // Pure ASCII, so that a cut never falls inside a character.
-  const safe =
-    text.length > PIECE
-      ? text.replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`)
-      : text;
+  const safe = asciiJson(value);
   const properties: Record<string, string | number> = { format: FORMAT_VERSION };
   for (let piece = 0; piece * PIECE < safe.length; piece++)
     properties[`data${piece || ""}`] = safe.slice(piece * PIECE, (piece + 1) * PIECE);

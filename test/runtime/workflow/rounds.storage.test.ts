@@ -54,7 +54,7 @@ test("a slow worker cannot move a newer cursor back, and nothing is counted twic
 
 test.each([
   [{ data: "{not json" }, "is damaged"],
-  [{ format: 2 }, "has format 2, from a newer logflume"],
+  [{ format: 3 }, "has format 3, from a newer logflume"],
   [{ format: "x" }, "has no known format version"],
 ])("a cursor row with %j is an error, not a fresh start", async (damage, cause) => {
   const { log, feed, state, once, collected, logs } = await watchedLog();

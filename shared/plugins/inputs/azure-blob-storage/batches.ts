@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import type { Origin } from "../../../core/event/event.ts";
-import type { Batch, RawRecord } from "../../../core/pipeline/batch.ts";
+import { type Batch, type RawRecord, sizedBatch } from "../../../core/pipeline/batch.ts";
 import type { Frame } from "../../../engines/framing/framer.ts";
 import { toRecord } from "../../../engines/framing/records.ts";
 import type { Place } from "./cursor.ts";
@@ -77,11 +77,14 @@ export class Batcher {
 
   *flush(): Generator<Batch> {
     if (this.#records.length === 0) return;
-    const batch = this.#format.decode(this.#records);
-    const perEvent = this.#characters / Math.max(1, batch.events.length + batch.rejects.length);
-    this.#target = Math.min(MOST_BATCH_CHARACTERS, Math.max(1, perEvent) * EVENTS_PER_BATCH);
+    const [records, characters] = [this.#records, this.#characters];
     this.#records = [];
     this.#characters = 0;
-    yield batch;
+    yield sizedBatch(characters, () => {
+      const batch = this.#format.decode(records);
+      const perEvent = characters / Math.max(1, batch.events.length + batch.rejects.length);
+      this.#target = Math.min(MOST_BATCH_CHARACTERS, Math.max(1, perEvent) * EVENTS_PER_BATCH);
+      return batch;
+    });
   }
 }
