@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
+import { trackSecret } from "../../support/secret.ts";
 import { type Numeric, parseNumber } from "../event/numbers.ts";
 import { getOwn, type Value } from "../event/value.ts";
 import { ConfigError } from "./problem.ts";
@@ -9,10 +10,14 @@ export type Environment = Readonly<Record<string, string | undefined>>;
 /** A setting's value. Hashes are Maps, because objects would reorder keys that look like integers. */
 export type Literal = string | Numeric | Literal[] | Map<string, Literal>;
 
+/** Such a variable's value is hidden even where it is put in the wrong setting. */
+const SECRET_VARIABLE = /(?:password|passwd|pwd|secret|token|api_?key)$/i;
+
 /** Replaces `${NAME}` and `${NAME:default}`. */
 export function substitute(text: string, env: Environment, place: Place): string {
   return text.replace(/\$\{([a-zA-Z_.][\w.]*)(?::([^}]*))?\}/g, (_all, name: string, fallback?: string) => {
     const value = getOwn(env, name) ?? fallback;
+    if (value && SECRET_VARIABLE.test(name)) trackSecret(value);
     if (value !== undefined) return value;
     throw ConfigError.at(
       place,

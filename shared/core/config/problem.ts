@@ -1,5 +1,6 @@
 import { LogflumeError } from "../../support/errors.ts";
-import { CREDENTIAL_PATTERNS, redact } from "../../support/secret.ts";
+import { redact } from "../../support/secret.ts";
+import { maskedExcerpt } from "./excerpt.ts";
 import type { Place } from "./syntax.ts";
 
 export interface Problem {
@@ -8,19 +9,8 @@ export interface Problem {
   readonly message: string;
 }
 
-/** A setting or header whose name suggests a credential, then its value, which may lack its closing quote. */
-const SECRET_SETTING =
-  /((?:pass(?:word|phrase)?|secret|token|key|cloud_auth|authorization|connection_string)\w*["']?\s*(?:=>|=|:|,)?\s*)("(?:\\"|[^"])*"?|'(?:\\'|[^'])*'?|(?<=[=>:]\s*)[^\s{}[\]>]+)/gi;
-const ONLY_A_VARIABLE = /^["']?\$\{[\w.]+:?\}["']?$/;
 const EXCERPT_WIDTH = 160;
 const MOST_PROBLEMS = 100;
-
-/** Stars out credentials without moving any column. */
-function maskSecrets(line: string): string {
-  const mask = (_all: string, before: string, secret: string): string =>
-    before + (ONLY_A_VARIABLE.test(secret) ? secret : "*".repeat(secret.length));
-  return [SECRET_SETTING, ...CREDENTIAL_PATTERNS].reduce((text, pattern) => text.replace(pattern, mask), line);
-}
 
 function locate({ source, offset }: Place): { line: number; column: number; text: string } {
   const before = source.text.slice(0, offset);
@@ -40,7 +30,8 @@ export function describePlace(place: Place): string {
 export function formatProblem({ severity, place, message }: Problem): string {
   const { line, column, text } = locate(place);
   const from = Math.max(0, column - 1 - EXCERPT_WIDTH / 2);
-  const excerpt = maskSecrets(text.slice(0, from + 4 * EXCERPT_WIDTH))
+  const start = place.offset - column + 1;
+  const excerpt = maskedExcerpt(place.source, start, start + Math.min(text.length, from + 4 * EXCERPT_WIDTH))
     .slice(from, from + EXCERPT_WIDTH)
     .replace(/\p{Cc}/gu, " ");
   const gutter = " ".repeat(String(line).length);

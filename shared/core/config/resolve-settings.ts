@@ -1,6 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
 import { didYouMean } from "../../support/nearest.ts";
 import { getOwn } from "../event/value.ts";
+import { mayHoldCredential, trackCredentials } from "./credentials.ts";
+import { allowInExcerpts } from "./excerpt.ts";
 import { type Environment, type Literal, toLiteral } from "./literal.ts";
 import { ConfigError, type Problems } from "./problem.ts";
 import { type Default, type SettingSpec, type SettingsSchema, types } from "./setting.ts";
@@ -45,7 +47,10 @@ function resolveDefault({ type, defaultValue }: SettingSpec): unknown {
 function resolveWritten(spec: SettingSpec, entries: readonly Entry[], env: Environment): unknown {
   const { type } = spec;
   const { name, value } = entries[0] as Entry;
-  const coerced = type.coerce(entries.map((entry) => toLiteral(entry.value, env)).reduce(mergeRepeats));
+  if (!mayHoldCredential(name, type)) for (const entry of entries) allowInExcerpts(entry.value);
+  const written = entries.map((entry) => toLiteral(entry.value, env)).reduce(mergeRepeats);
+  trackCredentials(name, written);
+  const coerced = type.coerce(written);
   if (coerced === "" && type === types.field && !spec.isRequired) return resolveDefault(spec);
   const violation = violationOf(type.schema, coerced);
   if (violation === undefined) return type.build(coerced);

@@ -1,4 +1,6 @@
 import { LogflumeError, messageOf } from "../../support/errors.ts";
+import { soundsSecret } from "../../support/secret.ts";
+import { allowInExcerpts } from "../config/excerpt.ts";
 import { type Environment, literalToValue, substitute, toLiteral } from "../config/literal.ts";
 import { ConfigError, describePlace } from "../config/problem.ts";
 import type { Condition, Operand, Place } from "../config/syntax.ts";
@@ -83,6 +85,8 @@ const negate =
 
 function compileComparison(node: Compare, env: Environment): Test {
   const { operator, place } = node;
+  const operands = [node.left, node.right];
+  if (!operands.some((side) => side.kind === "field" && soundsSecret(side.name))) operands.forEach(allowInExcerpts);
   if (operator === "=~") return compileMatch(node, env);
   if (operator === "!~") return negate(compileMatch(node, env));
   if (operator === "in") return compileIn(node, env);

@@ -1,4 +1,5 @@
 import type { ErrorKind } from "../../support/errors.ts";
+import { redact } from "../../support/secret.ts";
 import type { Event } from "../event/event.ts";
 import { type PackedEvent, packEvent } from "../event/pack.ts";
 import type { Batch, RawRecord, Reject } from "./batch.ts";
@@ -21,6 +22,7 @@ interface LetterHead {
 export type DeadLetter = LetterHead & ({ readonly record: RawRecord } | { readonly event: PackedEvent });
 
 const LONGEST_REASON = 2000;
+const storable = (reason: string): string => redact(reason).slice(0, LONGEST_REASON);
 
 export function letterForReject(input: string, { record, kind, reason }: Reject): DeadLetter {
   const { key, source, position } = record.origin;
@@ -32,7 +34,7 @@ export function letterForReject(input: string, { record, kind, reason }: Reject)
     firstOrdinal: record.firstOrdinal,
     origin: { key, source, position },
   };
-  return { id, input, kind, reason: reason.slice(0, LONGEST_REASON), source, position, record: stored };
+  return { id, input, kind, reason: storable(reason), source, position, record: stored };
 }
 
 /** The identity of the event that the input gave, for it and all its copies. */
@@ -50,7 +52,7 @@ export async function lettersForFailures(
     input,
     output,
     kind,
-    reason: reason.slice(0, LONGEST_REASON),
+    reason: storable(reason),
     source: event.origin.source,
     position: event.origin.position,
     event: packEvent(originals.get(rootId(event)) ?? event),

@@ -1,3 +1,4 @@
+import { allowInExcerpts } from "../config/excerpt.ts";
 import { toLiteral } from "../config/literal.ts";
 import { resolveSettings } from "../config/resolve-settings.ts";
 import type { Entry, PluginNode, ValueNode } from "../config/syntax.ts";
@@ -90,6 +91,7 @@ export async function attemptCreate<T>(
 
 function codecNode(owner: PluginNode, entry: Entry | undefined, defaultName: string, { env }: Compilation): PluginNode {
   if (entry?.value.kind === "plugin") return entry.value;
+  if (entry) allowInExcerpts(entry.value);
   const name = entry ? toLiteral(entry.value, env) : defaultName;
   const place = entry?.value.place ?? owner.place;
   if (name instanceof Map || Array.isArray(name)) throw new Error("codec takes a name, or name { settings }");

@@ -1,4 +1,5 @@
 import { type ErrorKind, LogflumeError } from "../../support/errors.ts";
+import { redact } from "../../support/secret.ts";
 
 /** An error as the server describes it, for a request, a shard or one item of a bulk request. */
 export interface ErrorCause {
@@ -35,7 +36,7 @@ export function describeCause(cause: ErrorCause): string {
   const parts = [...chain, ...(cause.root_cause?.slice(0, 1) ?? [])].map(({ type, reason }) =>
     [type, reason].filter(Boolean).join(": "),
   );
-  return [...new Set(parts)].join("; ");
+  return redact([...new Set(parts)].join("; "));
 }
 
 const LONGEST_DETAIL = 1000;
@@ -46,8 +47,8 @@ export function errorForReply(what: string, status: number, body: string): Searc
   try {
     cause = JSON.parse(body).error;
   } catch {
-    cause = body
-      .replace(/<[^<>]*>/g, " ")
+    cause = redact(body)
+      .replace(/<(?!secret>)[^<>]*>/g, " ")
       .replace(/\s+/g, " ")
       .trim();
   }

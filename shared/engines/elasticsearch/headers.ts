@@ -53,7 +53,7 @@ export function resolveHeaders(settings: ConnectionSettings, context: Connection
         `the header ${JSON.stringify(name)} has a character that HTTP does not allow`,
       );
     }
-    headers.set(name.toLowerCase(), /auth|key|token|secret|cookie/i.test(name) ? new Secret(value).reveal() : value);
+    headers.set(name.toLowerCase(), value);
   }
   return Object.fromEntries(headers);
 }

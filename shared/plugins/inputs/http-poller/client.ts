@@ -4,6 +4,7 @@ import { unzip } from "node:zlib";
 import { Agent, type buildConnector, type Dispatcher, ProxyAgent, parseCookie } from "undici";
 import { isGzip } from "../../../engines/framing/gzip.ts";
 import { codeOf } from "../../../support/errors.ts";
+import { hideTracked } from "../../../support/secret.ts";
 import { authOf, HARMLESS_HEADER, httpUrl, type PollRequest } from "./requests.ts";
 
 export interface ClientOptions {
@@ -60,6 +61,21 @@ async function readBody({ body, headers }: Dispatcher.ResponseData, limit: numbe
   return isGzip(content) ? inflate(content) : content;
 }
 
+/** A refusal often quotes the credential, and would take it into an index or a dead letter. */
+function withoutEchoes(response: PollResponse): PollResponse {
+  const headers = Object.entries(response.headers).map(([name, value]) => [
+    name,
+    typeof value === "string" ? hideTracked(value) : value?.map((line) => hideTracked(line)),
+  ]);
+  return {
+    ...response,
+    statusText: hideTracked(response.statusText),
+    headers: Object.fromEntries(headers),
+    // Latin-1 leaves every other byte as it is, whatever the charset.
+    body: Buffer.from(hideTracked(response.body.toString("latin1")), "latin1"),
+  };
+}
+
 /** Polls one URL. It follows redirects itself, because undici's way would take a header such as X-Api-Key to any host. */
 export class Client {
   readonly #request: PollRequest;
@@ -84,13 +100,9 @@ export class Client {
       try {
         const response = await this.#follow(signal);
         const body = await readBody(response, this.#options.max_response_bytes);
-        return {
-          status: response.statusCode,
-          statusText: response.statusText,
-          headers: response.headers,
-          body,
-          retries,
-        };
+        const { statusCode: status, statusText, headers } = response;
+        const reply = { status, statusText, headers, body, retries };
+        return status < 300 ? reply : withoutEchoes(reply);
       } catch (error) {
         if (deadline?.aborted) throw new Error(`no complete response within request_timeout (${seconds} s)`);
         if (retries >= allowed || !LOST_CONNECTION.has(codeOf(error) ?? "")) throw error;

@@ -41,6 +41,7 @@ URLs are polled side by side. If a poll's events cannot be delivered, the reques
     "`schedule` is optional. A time without a zone is UTC. `at` and `in` run once in all, not once for each restart.",
     "An `every` of whole minutes counts from the start of the minute in which it last ran.",
     "The request that events show has no body, and hides header values and query values that may be credentials.",
+    "Where a response with a status of 300 or more quotes a credential, the event has `<secret>` in its place.",
     "Credentials, cookies and custom headers do not follow a redirect to another origin.",
     "Cookies are kept for each URL, in the memory of one instance.",
     "Failure events take `tags`, `type` and `add_field` like any other, and have no stack trace.",

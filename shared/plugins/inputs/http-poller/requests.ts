@@ -4,7 +4,7 @@ import { type SettingType, types } from "../../../core/config/setting.ts";
 import { violationOf } from "../../../core/config/validate.ts";
 import type { Fields } from "../../../core/event/value.ts";
 import { didYouMean } from "../../../support/nearest.ts";
-import { redact, Secret } from "../../../support/secret.ts";
+import { redact, Secret, soundsSecret } from "../../../support/secret.ts";
 
 /** Settings of the input that one URL may override. */
 export interface Transport {
@@ -25,7 +25,6 @@ export interface PollRequest extends Transport {
 
 /** Headers that carry no credential: events show them, and they follow a redirect to another origin. */
 export const HARMLESS_HEADER = /^(?:accept(?:-.*)?|content-type|user-agent)$/;
-const SECRET_NAME = /key|token|secret|pass|sig|auth|code|cookie|credential|appid/i;
 
 /** Hides the text in every later message too. */
 const tracked = (text: string): string => new Secret(text).reveal();
@@ -124,7 +123,7 @@ export function parseRequest(written: Literal, defaults: Transport, defaultAuth:
     const value = values.join(", ");
     validateHeaderName(name);
     validateHeaderValue(name, value);
-    headers.set(name.toLowerCase(), SECRET_NAME.test(name) ? tracked(value) : value);
+    headers.set(name.toLowerCase(), value);
   }
   return {
     method,
@@ -142,7 +141,7 @@ export function parseRequest(written: Literal, defaults: Transport, defaultAuth:
 /** The request as events show it: without its body, and without what may be a credential. */
 export function describeRequest({ method, url, headers }: PollRequest): Fields & { method: string; url: string } {
   const address = url.href.replace(/([?&][^=&]*=)[^&]*/g, (pair, name) =>
-    SECRET_NAME.test(name) ? `${name}<secret>` : pair,
+    soundsSecret(name) ? `${name}<secret>` : pair,
   );
   const shown = [...headers].map(([name, value]) => [name, HARMLESS_HEADER.test(name) ? value : "<secret>"]);
   return {
