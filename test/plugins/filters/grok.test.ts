@@ -111,11 +111,11 @@ test.each([
 
 test("reports every bad pattern at once", async () => {
   const message = await refusal(`filter { grok {
-    pattern_definitions => { "OWN" => "%{CISCOFW106001}" }
+    pattern_definitions => { "OWN" => "%{NAGIOSLOGLINE}" }
     match => { "a" => ["%{IPADDR} %{OWN}", "(x", "%{INT:[a]b}"] "b" => "[x" } } }`);
   for (const part of [
     "%{IPADDR} is not",
-    "%{CISCOFW106001}, which OWN uses,",
+    "%{NAGIOSLOGLINE}, which OWN uses,",
     "through patterns_dir",
     '"(x"',
     '"[a]b"',

@@ -7,6 +7,8 @@ type Capture = (pattern: string, legacy: string, ecs: string) => string;
 export interface Naming {
   readonly ecs: boolean;
   readonly field: Capture;
+  /** Like `field`, for a regular expression that has no name. */
+  readonly text: Capture;
   /** A field that the log writes as `-` when it has none, and that is then left out. */
   readonly fieldOrDash: Capture;
   /** Likewise, but the legacy field keeps the `-` if its pattern takes one. */
@@ -20,8 +22,12 @@ export function namingFor(ecs: boolean): Naming {
     const name = ecs ? modern : legacy;
     return name === "" ? `%{${pattern}}` : `%{${pattern}:${name}}`;
   };
+  const text: Capture = (expression, legacy, modern) => {
+    const name = ecs ? modern : legacy;
+    return name === "" ? `(?:${expression})` : `(?<TEXT:${name}>${expression})`;
+  };
   const fieldOrDash: Capture = (...names) => `(?:-|${field(...names)})`;
-  return { ecs, field, fieldOrDash, ecsOrDash: ecs ? fieldOrDash : field };
+  return { ecs, field, text, fieldOrDash, ecsOrDash: ecs ? fieldOrDash : field };
 }
 
 export const anyOf = (...choices: string[]): string => `(?:${choices.join("|")})`;

@@ -34,9 +34,11 @@ those with † exist only for ECS. Logstash's own pattern files load through \`p
 ${patternRows.join("\n")}`,
   settings: grokSettings,
   differences: [
-    "The patterns for Bacula, BIND, Bro, Zeek, Exim, firewalls, Junos, Maven, MCollective, Nagios, Rails, Ruby and Squid are not built in. Load Logstash's files for them through `patterns_dir`.",
+    "The patterns for Bacula, Bro, Zeek, Exim, Junos, Maven, MCollective, Nagios, Rails and Ruby are not built in. Load Logstash's files for them through `patterns_dir`.",
     "The built-in patterns have Logstash's names and fields, but are other expressions, which can differ on malformed text. Load Logstash's files through `patterns_dir` to use its own.",
     "`CLOUDFRONT_ACCESS_LOG` takes edge locations such as `AMS50-C1`, and its legacy fields stay in their columns on lines that have the newer ones.",
+    "The ASA patterns also capture what Logstash's lose: a legacy `interface` or `src_xlated_port` at the end of a message, a duration of 24 hours or more (`CISCO_DURATION`), the user at the end of a connection's message, and IPv6 addresses in ECS mode. `CISCOFW106100` gives the destination's user to the destination, and `CISCO_REASON` is never empty.",
+    "`BIND9` also takes lines with a view, any record type and, in ECS mode, any class. The legacy `NETSCREENSESSIONLOG` also takes lines without ports, and the legacy `SFW2` does not capture the kernel's uptime as `nagios_epoch`.",
     "The zone of an `IPV6` address (`%eth0`) ends with its name. In Logstash it takes the rest of the text. An address that ends in a dotted quad, and a leap second, are matched whole.",
     "Conditional groups, `(?(1)a|b)`, are refused, and a backreference to a group that did not match matches empty text.",
     "A loop over something that can be empty, such as `(?<a>.*?)*`, goes on where Ruby's stops. Of a loop's first 24 rounds and its last, a capture keeps the latest text; Ruby looks at every round.",
