@@ -1,3 +1,5 @@
+import { MS_PER_DAY } from "./calendar.ts";
+
 /**
  * The fields of a cron line in Logstash's dialect. croner lacks much of it: ranges that wrap around, hour 24,
  * days counted from the month's end, and the `%` and `&` of weekdays.
@@ -10,7 +12,6 @@ export interface CronFields {
   onDay(day: Date): boolean;
 }
 
-export const DAY_MS = 86_400_000;
 const MONTHS = "- january february march april may june july august september october november december".split(" ");
 const WEEKDAYS = "sunday monday tuesday wednesday thursday friday saturday".split(" ");
 /** Week 1 of `%` starts here. */
@@ -81,7 +82,7 @@ function weekdayTest(item: string): DayTest {
   return (day) => {
     if (!weekdays.includes(day.getUTCDay())) return false;
     if (nth) return place === (place > 0 ? Math.ceil(day.getUTCDate() / 7) : Math.floor(fromEnd(day) / 7));
-    const week = Math.floor((day.getTime() - WEEKS_FROM_MS) / DAY_MS / 7) + 1;
+    const week = Math.floor((day.getTime() - WEEKS_FROM_MS) / MS_PER_DAY / 7) + 1;
     return !cycle || (week - Number(shift)) % Number(cycle) === 0;
   };
 }

@@ -1,7 +1,9 @@
 import { Cron } from "croner";
 import { LogflumeError, messageOf } from "../../support/errors.ts";
 import { Timestamp } from "../event/timestamp.ts";
-import { DAY_MS, parseCronFields } from "./cron-fields.ts";
+import { MS_PER_DAY } from "./calendar.ts";
+import { parseCronFields } from "./cron-fields.ts";
+import { parseLooseZone, UTC, type Zone } from "./zone.ts";
 
 export interface Schedule {
   readonly text: string;
@@ -28,23 +30,10 @@ const NICKNAMES = new Map([
   ["@hourly", "0 * * * *"],
 ]);
 
-/** A zone by its name, or UTC moved by a fixed offset. */
-type Zone = { timezone: string; offsetMs: number };
-const UTC: Zone = { timezone: "UTC", offsetMs: 0 };
-
-function parseZone(word: string): Zone {
-  const [, sign, hours, minutes] = /^([+-])([01]\d|2[0-3]):?([0-5]\d)$/.exec(word) ?? [];
-  if (sign) return { ...UTC, offsetMs: Number(`${sign}1`) * (Number(hours) * 60 + Number(minutes)) * MINUTE_MS };
-  if (word === "Z" || word === "UTC") return UTC;
-  try {
-    return { timezone: new Intl.DateTimeFormat("en", { timeZone: word }).resolvedOptions().timeZone, offsetMs: 0 };
-  } catch {
-    throw new Error(`${word} is no time zone`);
-  }
-}
-
 /** The first time after `ms` at which the zone's clocks show `clock` (second, minute and hour fields) on `day`. */
-function nextOnDay(clock: string, day: Date, { timezone, offsetMs }: Zone, ms: number): number | undefined {
+function nextOnDay(clock: string, day: Date, zone: Zone, ms: number): number | undefined {
+  // croner knows zones only by name, so a fixed offset is UTC with the clock moved.
+  const [timezone, offsetMs] = /^[+-]/.test(zone.id) ? [UTC.id, zone.offsetAt(0)] : [zone.id, 0];
   const pattern = `${clock} ${day.getUTCDate()} ${day.getUTCMonth() + 1} * ${day.getUTCFullYear()}`;
   const next = new Cron(pattern, { timezone }).nextRun(new Date(ms + offsetMs));
   return next ? next.getTime() - offsetMs : undefined;
@@ -70,15 +59,15 @@ export function parseCron(text: string): Schedule {
       .split(/\s+/);
     const hasZone =
       words.length > 5 && /^(?!(?:sun|mon|tue|wed|thu|fri|sat)(?:[a-z]*day)?\b)[a-z+-]/i.test(words.at(-1) ?? "");
-    const zone = hasZone ? parseZone(words.pop() ?? "") : UTC;
+    const zone = hasZone ? parseLooseZone(words.pop() ?? "") : UTC;
     const { seconds, minutes, hours, onDay } = parseCronFields(words);
     // croner tells a fixed time from a repeating one by the *, and only the second kind runs in a repeated hour.
     const clock = `${seconds} ${minutes} ${hours.length === 24 ? "*" : hours}`;
     const nextAfter = (ms: number): number | undefined => {
       // West of Greenwich it may still be yesterday.
-      const yesterday = Math.floor(ms / DAY_MS) - 1;
+      const yesterday = Math.floor(ms / MS_PER_DAY) - 1;
       for (let days = 0; days < DAYS_TO_SEARCH; days++) {
-        const day = new Date((yesterday + days) * DAY_MS);
+        const day = new Date((yesterday + days) * MS_PER_DAY);
         const next = onDay(day) ? nextOnDay(clock, day, zone, ms) : undefined;
         if (next !== undefined) return next;
       }
@@ -93,10 +82,10 @@ const UNITS: readonly (readonly [RegExp, number])[] = [
   [/^(?:|s|secs?|seconds?)$/, 1000],
   [/^(?:m|mins?|minutes?)$/, MINUTE_MS],
   [/^(?:h|hours?)$/, 60 * MINUTE_MS],
-  [/^(?:d|days?)$/, DAY_MS],
-  [/^(?:w|weeks?)$/, 7 * DAY_MS],
-  [/^(?:M|months?)$/, 30 * DAY_MS],
-  [/^(?:y|years?)$/, 365 * DAY_MS],
+  [/^(?:d|days?)$/, MS_PER_DAY],
+  [/^(?:w|weeks?)$/, 7 * MS_PER_DAY],
+  [/^(?:M|months?)$/, 30 * MS_PER_DAY],
+  [/^(?:y|years?)$/, 365 * MS_PER_DAY],
 ];
 
 function parseDurationMs(text: string): number {
@@ -142,7 +131,7 @@ export function parseAt(text: string): Schedule {
     if (!wall) throw new Error("it must start with a real date, the year first");
     const day = new Date(wall.epochMs);
     const clock = `${day.getUTCSeconds()} ${day.getUTCMinutes()} ${day.getUTCHours()}`;
-    return nextOnDay(clock, day, zone ? parseZone(zone) : UTC, wall.epochMs - 2 * DAY_MS) ?? wall.epochMs;
+    return nextOnDay(clock, day, zone ? parseLooseZone(zone) : UTC, wall.epochMs - 2 * MS_PER_DAY) ?? wall.epochMs;
   });
   return {
     text: `at ${text}`,

@@ -62,16 +62,20 @@ function regionZone(id: string): Zone {
 /** Intl knows more three-letter names than the zone database does, and guesses: its BST is Bangladesh. */
 const THREE_LETTER_ZONES = /^(?:CET|EET|EST|GMT|HST|MET|MST|PRC|ROC|ROK|UCT|UTC|WET)$/i;
 
-const lookUp = memoize((id: string): Zone | null => {
-  if (id === "Z") return UTC;
-  const offset = id === "" ? null : OFFSET.exec(id);
-  if (offset) return fixedZone(offsetOf(offset));
-  if (!/^[A-Za-z][\w/+-]{1,40}$/.test(id) || (id.length === 3 && !THREE_LETTER_ZONES.test(id))) return null;
+function intlZone(id: string): Zone | null {
   try {
     return regionZone(id);
   } catch {
     return null;
   }
+}
+
+const lookUp = memoize((id: string): Zone | null => {
+  if (id === "Z") return UTC;
+  const offset = id === "" ? null : OFFSET.exec(id);
+  if (offset) return fixedZone(offsetOf(offset));
+  if (!/^[A-Za-z][\w/+-]{1,40}$/.test(id) || (id.length === 3 && !THREE_LETTER_ZONES.test(id))) return null;
+  return intlZone(id);
 }, 2000);
 
 /** The zone of an IANA name or an offset. Cached, so `id` may come from each event. */
@@ -88,6 +92,9 @@ export function parseZone(id: string): Zone {
     `"${id}" is not a time zone. Write a name such as "America/Los_Angeles" or "UTC", or an offset such as "-08:00".`,
   );
 }
+
+/** Like `parseZone`, but takes Intl's guess at a name such as `PST`, as schedules always have. */
+export const parseLooseZone = (id: string): Zone => findZone(id) ?? intlZone(id) ?? parseZone(id);
 
 /**
  * The instant at which the zone's clocks show `localMs`; the earlier one if they show it twice.

@@ -32,6 +32,8 @@ test.each([
   ["@noon", "01-01T12:00"],
   ["@daily Asia/Tokyo", "01-01T15:00"],
   ["0 6 * * * -03:30", "01-01T09:30"],
+  ["0 6 * * * UTC+2", "01-01T04:00"],
+  ["0 6 * * * PST", "01-01T14:00"],
   ["0 6 2 * * Japan", "01-01T21:00"],
   ["0 20 31 * * America/Chicago", "01-01T02:00", "02-01T02:00"],
 ])("%s", (line, ...times) => {
@@ -115,7 +117,7 @@ test.each([
   [parseCron, "60 * * * *", "60 is no minute"],
   [parseCron, "*/0 * * * *", '"*/0" is no minute'],
   [parseCron, "0 0 30 2 *", "never falls due"],
-  [parseCron, "0 6 * * * America/Chicgo", "America/Chicgo is no time zone"],
+  [parseCron, "0 6 * * * America/Chicgo", '"America/Chicgo" is not a time zone'],
   [parseEvery, "0s", "longer than zero"],
   [parseEvery, "500ms", "not ms"],
   [parseEvery, "-5m", "not a duration"],
