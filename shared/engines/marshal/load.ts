@@ -7,10 +7,11 @@ import { type Fields, setOwn, type Value } from "../../core/event/value.ts";
 import { decodeBytes } from "../../support/text-file.ts";
 
 /** Links can repeat a part many times over, so a small item could otherwise grow without bound. */
-const MOST_VALUES = 1_000_000;
+const MOST_REPEATED_VALUES = 1_000_000;
 
 class Loader {
   readonly #bytes: Buffer;
+  readonly #mostValues: number;
   #at = 2;
   #values = 0;
   readonly #symbols: string[] = [];
@@ -19,10 +20,12 @@ class Loader {
 
   constructor(bytes: Buffer) {
     this.#bytes = bytes;
+    // A value that is written out takes at least a byte.
+    this.#mostValues = bytes.length + MOST_REPEATED_VALUES;
   }
 
   value(depth: number): Value {
-    if (depth > MAX_NESTING || ++this.#values > MOST_VALUES) throw new Error("it is too deep or too large");
+    if (depth > MAX_NESTING || ++this.#values > this.#mostValues) throw new Error("it is too deep or too large");
     const type = this.#take(1).toString("latin1");
     if (type === "0") return null;
     if (type === "T" || type === "F") return type === "T";
@@ -53,7 +56,7 @@ class Loader {
       const digits = Buffer.from(this.#take(2 * this.#long())).reverse();
       return integer(sign * BigInt(`0x0${digits.toString("hex")}`));
     }
-    if (type !== "[") throw new Error("it holds a Ruby object that is not plain data");
+    if (type !== "[") throw new Error(`at byte ${this.#at - 1} it holds a Ruby object that is not plain data`);
     const list: Value[] = [];
     for (let left = this.#long(); left > 0; left--) list.push(this.value(depth + 1));
     return list;
@@ -69,15 +72,15 @@ class Loader {
   #symbol(type: string): string {
     if (type === ":") this.#symbols.push(decodeBytes(this.#take(this.#long())));
     const symbol = type === ":" ? this.#symbols.at(-1) : this.#symbols[this.#long()];
-    if (symbol === undefined) throw new Error("a link leads nowhere");
+    if (symbol === undefined) throw new Error(`the link before byte ${this.#at} leads nowhere`);
     return symbol;
   }
 
   #link(): Value {
     const target = this.#objects[this.#long()];
-    if (!target) throw new Error("a link leads nowhere, or to its own container");
+    if (!target) throw new Error(`the link before byte ${this.#at} leads nowhere, or to its own container`);
     this.#values += target.size;
-    if (this.#values > MOST_VALUES) throw new Error("it is too deep or too large");
+    if (this.#values > this.#mostValues) throw new Error("it is too deep or too large");
     return target.value;
   }
 
@@ -90,7 +93,7 @@ class Loader {
   }
 
   #take(length: number): Buffer {
-    if (length < 0 || this.#at + length > this.#bytes.length) throw new Error("it is cut short");
+    if (length < 0 || this.#at + length > this.#bytes.length) throw new Error(`it is cut short at byte ${this.#at}`);
     this.#at += length;
     return this.#bytes.subarray(this.#at - length, this.#at);
   }
@@ -98,6 +101,6 @@ class Loader {
 
 /** Parts of the result may be shared, so clone it for an event. */
 export function marshalLoad(bytes: Buffer): Value {
-  if (bytes[0] !== 4 || bytes[1] !== 8) throw new Error("it is flagged as Ruby Marshal data, but is not");
+  if (bytes[0] !== 4 || bytes[1] !== 8) throw new Error("it is not in Ruby's Marshal format 4.8");
   return new Loader(bytes).value(0);
 }

@@ -2,10 +2,10 @@ import { statSync } from "node:fs";
 import { join } from "node:path";
 import { parseJson } from "../../../core/event/json.ts";
 import { isMap } from "../../../core/event/value.ts";
+import { marshalLoad } from "../../../engines/marshal/load.ts";
 import { LogflumeError, messageOf } from "../../../support/errors.ts";
 import { decodeTextFile, readBytes } from "../../../support/text-file.ts";
 import type { Container } from "./container.ts";
-import { readMarshal } from "./marshal.ts";
 import type { Context, Settings } from "./settings.ts";
 
 const MARSHAL_VERSION = 4;
@@ -26,25 +26,15 @@ export function startsAsRegistry(bytes: Buffer): boolean {
   return MARSHAL_REGISTRY.test(start) || JSON_REGISTRY.test(start);
 }
 
-function entriesOf(bytes: Buffer): [name: unknown, offset: unknown][] {
-  if (bytes[0] !== MARSHAL_VERSION) {
-    const registry = parseJson(decodeTextFile(bytes, "the file"));
-    if (isMap(registry)) return Object.entries(registry).map(([name, entry]) => [name, isMap(entry) && entry.offset]);
-  } else {
-    const registry = readMarshal(bytes);
-    if (registry instanceof Map)
-      return [...registry].map(([name, entry]) => [name, entry instanceof Map && entry.get("offset")]);
-  }
-  throw new Error("it is not a hash of blobs");
-}
-
 /** How far either Logstash plugin had read each blob. */
 export function parseRegistry(bytes: Buffer, where: string, cure = CURE): Map<string, number> {
   try {
+    const registry = bytes[0] === MARSHAL_VERSION ? marshalLoad(bytes) : parseJson(decodeTextFile(bytes, "the file"));
+    if (!isMap(registry)) throw new Error("it is not a hash of blobs");
     const offsets = new Map<string, number>();
-    for (const [name, offset] of entriesOf(bytes)) {
-      if (typeof name !== "string" || typeof offset !== "number") throw new Error(`"${name}" has no offset`);
-      offsets.set(name, offset);
+    for (const [name, entry] of Object.entries(registry)) {
+      if (!isMap(entry) || typeof entry.offset !== "number") throw new Error(`"${name}" has no offset`);
+      offsets.set(name, entry.offset);
     }
     return offsets;
   } catch (error) {

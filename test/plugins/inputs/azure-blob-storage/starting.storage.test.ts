@@ -63,7 +63,7 @@ describe("Logstash's registry", () => {
     const { upload, poll, pollMessages, collected } = await blobPipeline("codec => line", { via });
     await upload("a.log", "old\nnew\n");
     await upload("data/registry.dat", registryOf({ "a.log": 4 }).subarray(0, -3));
-    await expect(poll()).rejects.toThrow(/registry .*data\/registry.dat cannot be read: it breaks off/);
+    await expect(poll()).rejects.toThrow(/registry .*data\/registry.dat cannot be read: it is cut short at byte/);
     await upload("data/registry.dat", registryOf({ "a.log": 4 }));
     via.before = ({ url }) => url.includes("registry.dat") && { status: 403, code: "AuthorizationFailure" };
     await expect(poll()).rejects.toThrow(/cannot read .*registry.dat: 403/);
