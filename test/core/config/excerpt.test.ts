@@ -71,7 +71,7 @@ test("a variable that is named as a secret is hidden in the wrong setting too", 
 
 test.each([
   'filter { if [a][b] == "web" and "x" in [tags] { grok { match => { "message" => "%{NOPE:u}@%{WORD:h} # a" } } } }',
-  'output { elasticsearch { hosts => ["http://127.0.0.1:1"] api_key => "${K:}" action => x } }',
+  'output { elasticsearch { action => x hosts => ["http://127.0.0.1:1"] api_key => "${K:}" } }',
   "filter { if [a] =~ /(/ { } }",
 ])("%s has no secret, and is quoted whole", async (text) => {
   expect(await problemsOf(text)).toContain(`  1 | ${text}\n`);
