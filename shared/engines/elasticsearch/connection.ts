@@ -111,14 +111,21 @@ export class SearchConnection {
     return status < 300 ? (parseJson(text) as T) : undefined;
   }
 
+  readonly #root = lazy(() => this.send({ method: "GET", path: "/", allow: [403, 405] }));
+
   /** Which server this is. It needs no privilege, since Elasticsearch also names itself in a refusal. */
-  readonly product: () => Promise<Product> = lazy(async () => {
-    const { status, headers, text } = await this.send({ method: "GET", path: "/", allow: [403, 405] });
+  readonly product = async (): Promise<Product> => {
+    const { status, headers, text } = await this.#root();
     if (headers["x-elastic-product"]) return "elasticsearch";
     return status !== 200 || /opensearch\.org|"distribution"\s*:\s*"opensearch"/.test(text)
       ? "opensearch"
       : "elasticsearch";
-  });
+  };
+
+  /** Whether it is an Elastic Cloud Serverless project. Only a credential with the `monitor` privilege is told. */
+  async isServerless(): Promise<boolean> {
+    return /"build_flavor"\s*:\s*"serverless"/.test((await this.#root()).text);
+  }
 
   async close(): Promise<void> {
     this.#signal.removeEventListener("abort", this.#windDown);

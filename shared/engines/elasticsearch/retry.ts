@@ -1,11 +1,13 @@
 import { backoffMs, pause } from "../../support/backoff.ts";
-import { kindOf } from "../../support/errors.ts";
+import { kindOf, messageOf } from "../../support/errors.ts";
+import type { Logger } from "../../support/log.ts";
 
 export interface RetryPolicy {
   readonly retries: number;
   readonly firstMs: number;
   readonly longestMs: number;
   readonly signal: AbortSignal;
+  readonly log: Logger;
 }
 
 /** Whether the same request may well succeed a moment later. A cluster that is starting refuses good credentials. */
@@ -25,6 +27,7 @@ export async function retrying<T>(policy: RetryPolicy, work: () => Promise<T>): 
       return await work();
     } catch (error) {
       if (!isTransient(error) || !(await waitToRetry(policy, attempt))) throw error;
+      policy.log[attempt === 1 ? "warn" : "debug"]("sending a request again", { attempt, error: messageOf(error) });
     }
   }
 }

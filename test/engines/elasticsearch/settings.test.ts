@@ -42,7 +42,7 @@ test.each([
 test("empty settings count as not set", async () => {
   const names =
     "hosts cloud_id cloud_auth api_key user password proxy path cacert ssl_certificate_authorities ca_trusted_fingerprint ssl_certificate ssl_key keystore";
-  expect((await compile(output(names.replace(/\w+/g, '$& => ""')))).warnings).toEqual([]);
+  expect((await compile(output(`index => a ${names.replace(/\w+/g, '$& => ""')}`))).warnings).toEqual([]);
 });
 
 test.each([

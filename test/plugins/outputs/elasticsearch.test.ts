@@ -31,6 +31,8 @@ test.each([
   ['elasticsearch { index => "a" ilm_policy => mine }', "ilm_policy has no effect"],
   ['elasticsearch { index => "a" ilm_rollover_alias => "b" }', "index has no effect"],
   ['elasticsearch { document_type => "logs" }', "no document types"],
+  ['elasticsearch { index => "a" document_id => "" }', "a retry stores events twice"],
+  ['elasticsearch { data_stream => true text_fields => ["a"] }', "text_fields has no effect"],
   ["elasticsearch_java { idle_flush_time => 1 }", "each batch is sent at once"],
 ])("warns of %s", async (plugin, message) => {
   expect((await compile(`output { ${plugin} }`)).warnings.join()).toContain(message);
@@ -38,11 +40,29 @@ test.each([
 
 test.each([
   ["", true],
+  ['document_id => ""', false],
   ["action => update doc_as_upsert => true", true],
   ['action => update script => "ctx._source.n++"', false],
   ['action => "%{do}" script => "ctx._source.n++"', false],
 ])("with %j, whether a second write leaves no trace is %s", async (settings, expected) => {
   expect((await searchOutput(`index => "a" ${settings}`)).instance.deduplicates).toBe(expected);
+});
+
+test.each([
+  ["v8", "", "the data stream logs-generic-default"],
+  ["v8", "data_stream => false", "the rollover alias ecs-logstash"],
+  ["v8", "action => index", "the rollover alias ecs-logstash"],
+  ["disabled", "", "the rollover alias logstash"],
+  ["disabled", "data_stream => auto", "the rollover alias logstash"],
+  ["disabled", 'index => "logstash-%{+yyyy.MM.dd}"', "the rollover alias logstash"],
+  ["v8", 'index => "a"'],
+  ["v8", "data_stream => auto"],
+  ["v8", "data_stream_dataset => flows"],
+  ["v8", "ilm_enabled => false"],
+  ["v8", "ilm_enabled => true"],
+])("with ECS %s and %j, Logstash 8 would write elsewhere: %s", async (ecs, settings, elsewhere) => {
+  const { warnings } = await compile(`output { elasticsearch { ${settings} } }`, { ecs });
+  expect(warnings).toEqual(elsewhere ? [expect.stringContaining(`Logstash 8 writes to ${elsewhere}.`)] : []);
 });
 
 test("two patterns overlap exactly when some name matches both", async () => {

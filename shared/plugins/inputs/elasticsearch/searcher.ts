@@ -31,7 +31,7 @@ export class Searcher {
     this.#connection = connection;
     this.#index = apiPath`/${index}`;
     this.#keepAlive = `${Math.ceil(scroll + slices * ROUND_SECONDS)}s`;
-    this.#policy = { retries, firstMs: 500, longestMs: 10_000, signal };
+    this.#policy = { retries, firstMs: 500, longestMs: 10_000, signal, log };
     this.#log = log;
   }
 

@@ -4,7 +4,6 @@ import type { SearchConnection } from "../../../engines/elasticsearch/connection
 import { SearchError } from "../../../engines/elasticsearch/errors.ts";
 import { isTransient, type RetryPolicy, waitToRetry } from "../../../engines/elasticsearch/retry.ts";
 import { LogflumeError, messageOf } from "../../../support/errors.ts";
-import type { Logger } from "../../../support/log.ts";
 import type { Operation } from "./operation.ts";
 import type { OutputSettings } from "./settings.ts";
 import { type ItemResult, judge, type Setback } from "./verdict.ts";
@@ -13,7 +12,6 @@ export interface BulkTarget {
   readonly connection: SearchConnection;
   readonly settings: OutputSettings;
   readonly policy: RetryPolicy;
-  readonly log: Logger;
   /** Holds the operations' bytes. */
   readonly writer: ByteWriter;
 }
@@ -28,8 +26,12 @@ function refusalOf({ operation: { event, index }, verdict, reason }: Setback): R
 }
 
 /** Whether the server refused the whole request for something that a part of it may not have. */
-const callsForSplit = (error: unknown): boolean =>
-  error instanceof SearchError && (error.statusCode === 413 || error.type === "action_request_validation_exception");
+function callsForSplit(error: unknown, operations: readonly Operation[], settings: OutputSettings): boolean {
+  if (!(error instanceof SearchError)) return false;
+  if (error.statusCode === 413 || error.type === "action_request_validation_exception") return true;
+  // Date math that an ingest pipeline chose, and that only the server can judge.
+  return error.statusCode === 400 && !settings.index && operations.some(({ index }) => index.startsWith("<"));
+}
 
 /** A first try is one stretch of the bytes, and needs no copy. */
 function bodyOf(operations: readonly Operation[], written: Buffer): Buffer {
@@ -85,14 +87,14 @@ export class BulkWrite {
   }
 
   async send(operations: readonly Operation[]): Promise<void> {
-    const { policy } = this.#target;
+    const { policy, settings } = this.#target;
     let partialTries = 0;
     for (let pending = operations, attempt = 1; ; attempt++) {
       let waiting: Setback[];
       try {
         waiting = this.#sort(pending, await post(this.#target, pending));
       } catch (error) {
-        if (callsForSplit(error)) return this.#split(pending, error);
+        if (callsForSplit(error, pending, settings)) return this.#split(pending, error);
         if (!isTransient(error) || !(await waitToRetry(policy, attempt))) throw error;
         this.#reportRetry(pending.length, messageOf(error));
         continue;
@@ -107,7 +109,7 @@ export class BulkWrite {
 
   /** One warning for a batch is enough, since log lines are paid for. */
   #reportRetry(documents: number, error: string | undefined): void {
-    this.#target.log[this.#retried ? "debug" : "warn"]("sending documents again", { documents, error });
+    this.#target.policy.log[this.#retried ? "debug" : "warn"]("sending documents again", { documents, error });
     this.#retried = true;
   }
 

@@ -32,6 +32,8 @@ const INDEX_SETTINGS: readonly Name[] = [
 /** The name that Logstash gives its default index, template and alias. */
 export const defaultName = ({ ecs }: OutputContext): string => (ecs === "disabled" ? "logstash" : "ecs-logstash");
 
+const defaultIndexOf = (context: OutputContext): string => `${defaultName(context)}-%{+yyyy.MM.dd}`;
+
 function rulesOutStream(settings: OutputSettings, context: OutputContext): Name | undefined {
   if (settings.action && !settings.action.source.startsWith("create")) return "action";
   if (settings.manage_template) return "manage_template";
@@ -66,11 +68,34 @@ function rolloverAlias(settings: OutputSettings, context: OutputContext): string
   return alias;
 }
 
+/** Warns where Logstash 8 would have written somewhere else, so that dashboards would find nothing new. */
+export function warnOfOtherDefault(settings: OutputSettings, context: OutputContext): void {
+  if (STREAM_SETTINGS.some(context.given) || settings.data_stream === "true" || settings.ilm_rollover_alias) return;
+  const name = defaultName(context);
+  const fitsStream = context.ecs !== "disabled" && !rulesOutStream(settings, context);
+  if (fitsStream && settings.data_stream === "auto") return;
+  const here = `documents go to the daily index ${name}-*, where Logstash 8 writes to`;
+  if (fitsStream && !settings.data_stream && !context.given("ilm_enabled")) {
+    context.warn(
+      undefined,
+      `${here} the data stream logs-generic-default. Set data_stream => true to do that, or set index.`,
+    );
+  } else if (
+    settings.ilm_enabled === "auto" &&
+    (!settings.index || settings.index.source === defaultIndexOf(context))
+  ) {
+    context.warn(
+      undefined,
+      `${here} the rollover alias ${name}. Set ilm_rollover_alias => "${name}" to do that, or ilm_enabled => false.`,
+    );
+  }
+}
+
 export function chooseDestination(settings: OutputSettings, context: OutputContext): Destination {
   if (wantsStream(settings, context)) return { kind: "stream" };
   const alias = rolloverAlias(settings, context);
   if (alias) return { kind: "alias", alias };
-  const defaultIndex = `${defaultName(context)}-%{+yyyy.MM.dd}`;
+  const defaultIndex = defaultIndexOf(context);
   const index = settings.index ?? compileTemplate(defaultIndex);
   const fixedPart = indexPattern(index, "0");
   // A name in angle brackets is date math, which has rules of its own.

@@ -1,10 +1,22 @@
 import { Event } from "../../../core/event/event.ts";
 import { parseJson, stringifyJson } from "../../../core/event/json.ts";
 import { sprintfText } from "../../../core/event/text.ts";
-import { cloneValue, isMap } from "../../../core/event/value.ts";
+import { cloneValue, type Fields, isMap } from "../../../core/event/value.ts";
 import { LogflumeError, messageOf } from "../../../support/errors.ts";
 import type { Destination } from "./destination.ts";
 import type { OutputContext, OutputSettings } from "./settings.ts";
+
+const NO_CONTROL: Fields = {};
+
+/** What an ingest pipeline that ran in a filter decided. Settings take precedence. */
+export const controlOf = ({ metadata }: Event): Fields =>
+  isMap(metadata?._ingest_document) ? metadata._ingest_document : NO_CONTROL;
+
+/** The parts of a stream's name, or none if it has another form. */
+function partsOf(name: string): Fields | undefined {
+  const [whole, type = "", dataset = "", namespace = ""] = /^([^-<]+)-([^-]+)-([^-]+)$/.exec(name) ?? [];
+  return whole ? { type, dataset, namespace } : undefined;
+}
 
 /** The three parts of the name of an event's data stream. */
 export function streamOf(
@@ -25,7 +37,9 @@ export function compileDocument(destination: Destination, settings: OutputSettin
   if (destination.kind === "stream" && settings.data_stream_sync_fields) {
     return (event) => {
       const own = event.fields.data_stream;
-      return { ...event.fields, data_stream: { ...(isMap(own) && own), ...streamOf(event, settings) } };
+      const { index } = controlOf(event);
+      const parts = typeof index === "string" ? partsOf(index) : streamOf(event, settings);
+      return parts ? { ...event.fields, data_stream: { ...(isMap(own) && own), ...parts } } : event.fields;
     };
   }
   if (!parent || !joinField) return (event) => event.fields;

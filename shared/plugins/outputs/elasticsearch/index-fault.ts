@@ -25,7 +25,7 @@ const CURES: readonly [RegExp, string][] = [
   [/^\w+: index request .* targeting backing indices/, "Name the data stream, and not an index behind it"],
   [
     /^\w+: \[[\d:]+\] failed to parse: _id must be unset .* time_series mode/,
-    'It makes its own ids, so set document_id => ""',
+    'It makes its own ids, so set document_id => "" and action => "create"',
   ],
   [/^\w+: (?:index request targeting .* custom routing|specifying routing is not supported)/, "Remove routing"],
   [/^routing_missing_exception/, "Set routing"],

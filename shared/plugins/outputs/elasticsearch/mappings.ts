@@ -1,10 +1,23 @@
 import type { Fields } from "../../../core/event/value.ts";
 
+/** Raise it when the mappings gain something, so that templates which are already installed gain it too. */
+export const REVISION = 2;
+
 // A bad value costs that field's search, not the document.
 const IP = { type: "ip", ignore_malformed: true };
 const POINT = { type: "geo_point", ignore_malformed: true };
 const LONG = { type: "long", ignore_malformed: true };
 const KEYWORD = { type: "keyword", ignore_above: 1024 };
+const TEXT = { type: "text", norms: false };
+
+export interface MappingChoices {
+  /** `source` and `destination` are known to be ECS objects. A geo query fails on an index that has not yet met a location. */
+  readonly endpoints: boolean;
+  /** Whether to add `.keyword` and `.text`, for searches that were made for Logstash's indices. */
+  readonly twins: boolean;
+  /** The fields that are searched by their words. */
+  readonly textFields: readonly string[];
+}
 
 const forText = (path: string, mapping: Fields): Fields => ({
   path_match: path,
@@ -13,31 +26,38 @@ const forText = (path: string, mapping: Fields): Fields => ({
 });
 
 /** Rules and not properties, so that an event whose `rule`, `host` or `source` is plain text still fits. The first match counts. */
-function rules(ecs: boolean): Fields[] {
+function rules({ twins, textFields }: MappingChoices): Fields[] {
+  const twinned = (mapping: Fields): Fields => (twins ? { ...mapping, fields: { keyword: KEYWORD } } : mapping);
   const named: [string, Fields][] = [
-    ...["*.ip", "src_ip", "dst_ip"].map((path): [string, Fields] => [path, forText(path, IP)]),
+    ...["*.ip", "src_ip", "dst_ip"].map((path): [string, Fields] => [path, forText(path, twinned(IP))]),
     ...["*geo.location", "*geoip*.location"].map((path): [string, Fields] => [
       path,
       { path_match: path, mapping: POINT },
     ]),
     ...["*.port", "src_port", "dst_port", "src_pack", "dst_pack", "src_bytes", "dst_bytes"].map(
-      (path): [string, Fields] => [path, forText(path, LONG)],
+      (path): [string, Fields] => [path, forText(path, twinned(LONG))],
     ),
-    ["message", forText("message", { type: "text", norms: false })],
-    // Searches and dashboards that were made for Logstash's older template name `field.keyword`.
-    ["strings", forText("*", ecs ? KEYWORD : { ...KEYWORD, fields: { keyword: KEYWORD } })],
+    ["message", forText("message", twinned(TEXT))],
   ];
-  return named.map(([name, rule]) => ({ [name.replace(/\W+/g, "_").replace(/^_/, "any_")]: rule }));
+  return [
+    ...named.map(([name, rule]) => ({ [name.replace(/\W+/g, "_").replace(/^_/, "any_")]: rule })),
+    ...textFields.map((path) => ({ [textRuleName(path)]: forText(path, { ...TEXT, fields: { keyword: KEYWORD } }) })),
+    { strings: forText("*", twins ? { ...KEYWORD, fields: { keyword: KEYWORD, text: TEXT } } : KEYWORD) },
+  ];
 }
 
-/**
- * The mappings of the built-in template. With `endpoints`, `source` and `destination` are known to be ECS objects, and
- * are mapped in advance: a geo query fails on an index that has not yet met a location.
- */
-export function builtInMappings(ecs: boolean, endpoints: boolean): Fields {
-  const properties: Fields = { "@timestamp": { type: "date" }, "@version": { type: "keyword" } };
-  for (const side of endpoints ? ["source", "destination"] : []) {
+export const textRuleName = (path: string): string => `text:${path}`;
+
+/** The settings and mappings of the built-in template. */
+export function builtInTemplate(choices: MappingChoices): { settings: Fields; mappings: Fields } {
+  const version = { type: "keyword", ...(choices.twins && { fields: { keyword: KEYWORD } }) };
+  const properties: Fields = { "@timestamp": { type: "date" }, "@version": version };
+  for (const side of choices.endpoints ? ["source", "destination"] : []) {
     properties[side] = { properties: { ip: IP, port: LONG, geo: { properties: { location: POINT } } } };
   }
-  return { dynamic_templates: rules(ecs), properties };
+  return {
+    // Twins count as fields, and must not use up the default of 1,000.
+    settings: choices.twins ? { index: { mapping: { total_fields: { limit: "3000" } } } } : {},
+    mappings: { _meta: { logflume_revision: REVISION }, dynamic_templates: rules(choices), properties },
+  };
 }

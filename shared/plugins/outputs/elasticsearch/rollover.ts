@@ -1,3 +1,4 @@
+import type { Fields } from "../../../core/event/value.ts";
 import { apiPath, type SearchConnection } from "../../../engines/elasticsearch/connection.ts";
 import { SearchError } from "../../../engines/elasticsearch/errors.ts";
 import { LogflumeError } from "../../../support/errors.ts";
@@ -5,6 +6,10 @@ import type { OutputSettings } from "./settings.ts";
 
 const DEFAULT_POLICY = "logstash-policy";
 const DEFAULT_PHASES = { hot: { actions: { rollover: { max_primary_shard_size: "50gb", max_age: "30d" } } } };
+
+export function lifecycleSettings(alias: string, settings: OutputSettings): Fields {
+  return { "index.lifecycle.name": settings.ilm_policy, "index.lifecycle.rollover_alias": alias };
+}
 
 /** Makes sure of the lifecycle policy, before a template names it. */
 export async function ensurePolicy(connection: SearchConnection, { ilm_policy: name }: OutputSettings): Promise<void> {

@@ -10,6 +10,8 @@ const streamPart = types.parsed("string", (text) => {
   return text;
 });
 
+export const VERSION_TYPES = ["internal", "external", "external_gt", "external_gte"] as const;
+
 export const OUTPUT_SETTINGS = {
   ...CONNECTION_SETTINGS,
   index: setting(
@@ -22,15 +24,12 @@ export const OUTPUT_SETTINGS = {
   ),
   document_id: setting(
     types.template,
-    "The document's id. If not set, the event's identity, so that a retry adds nothing.",
+    "The document's id. If not set, the event's identity, so that a retry adds nothing. If empty, none is sent, as a time-series index requires.",
   ),
   routing: setting(types.template, "The routing value."),
   pipeline: setting(types.template, "The ingest pipeline. If not set, `[@metadata][target_ingest_pipeline]`."),
   version: setting(types.template, "The document's version."),
-  version_type: setting(
-    types.oneOf("internal", "external", "external_gt", "external_gte"),
-    "How `version` is compared.",
-  ),
+  version_type: setting(types.oneOf(...VERSION_TYPES), "How `version` is compared."),
   parent: setting(types.template, "The id of the parent document, with `join_field`."),
   join_field: setting(types.field, "The field that holds the name of the relation."),
   upsert: setting(
@@ -78,6 +77,10 @@ export const OUTPUT_SETTINGS = {
     types.string,
     "The template's name. If not set, Logstash's name, or for the built-in template of your own `index`, one made from that.",
   ),
+  text_fields: setting(
+    strings,
+    "Fields, such as `url.original`, that the built-in template makes searchable by their words under their own name.",
+  ).default([]),
   template_overwrite: setting(types.boolean, "Replaces a template of the same name.").default(false),
   template_api: setting(
     types.oneOf("auto", "legacy", "composable"),

@@ -1,63 +1,20 @@
-import { parseJson } from "../../../core/event/json.ts";
-import { type Fields, isMap } from "../../../core/event/value.ts";
-import { apiPath, type SearchConnection } from "../../../engines/elasticsearch/connection.ts";
+import type { Fields } from "../../../core/event/value.ts";
+import type { SearchConnection } from "../../../engines/elasticsearch/connection.ts";
 import { digest } from "../../../support/digest.ts";
 import { kindOf, LogflumeError, messageOf, statusOf } from "../../../support/errors.ts";
-import { readTextFile } from "../../../support/text-file.ts";
 import { type Destination, defaultName, indexPattern } from "./destination.ts";
-import { builtInMappings } from "./mappings.ts";
+import { builtInTemplate } from "./mappings.ts";
 import { OWN_MARK, place } from "./placement.ts";
+import { lifecycleSettings } from "./rollover.ts";
 import type { OutputContext, OutputSettings } from "./settings.ts";
+import { fromFile } from "./template-file.ts";
+import { getTemplate, putTemplate, type StoredTemplate } from "./template-store.ts";
+import { inheritedTextFields } from "./text-fields.ts";
+import { isOutdated, upgraded } from "./upgrade.ts";
 
 type Install = (connection: SearchConnection) => Promise<void>;
 
-const pathOf = (name: string, legacy: boolean): string =>
-  legacy ? apiPath`/_template/${name}` : apiPath`/_index_template/${name}`;
-
-async function exists(connection: SearchConnection, name: string, legacy: boolean): Promise<boolean> {
-  const allow = legacy ? [400, 404, 410] : [404];
-  return (await connection.send({ method: "GET", path: pathOf(name, legacy), allow })).status === 200;
-}
-
-function lifecycleSettings(alias: string, settings: OutputSettings): Fields {
-  return { "index.lifecycle.name": settings.ilm_policy, "index.lifecycle.rollover_alias": alias };
-}
-
-function readTemplate(file: string, context: OutputContext): Fields {
-  const path = context.resolvePath(file);
-  try {
-    const body = parseJson(readTextFile(path));
-    if (isMap(body)) return body;
-    throw new SyntaxError("it must be one JSON object");
-  } catch (error) {
-    throw context.problem(
-      "template",
-      error instanceof SyntaxError ? `${path} is not a template: ${error.message}` : messageOf(error),
-    );
-  }
-}
-
-function fromFile(file: string, destination: Destination, settings: OutputSettings, context: OutputContext): Install {
-  const body = readTemplate(file, context);
-  const looksLegacy = ["mappings", "settings", "aliases", "order"].some((key) => key in body);
-  const legacy = settings.template_api === "auto" ? looksLegacy : settings.template_api === "legacy";
-  const name = settings.template_name || (destination.kind === "alias" ? destination.alias : defaultName(context));
-  if (destination.kind === "alias") {
-    body.index_patterns = [`${destination.alias}-*`];
-    if (!legacy && !isMap(body.template)) body.template = {};
-    const holder = legacy ? body : (body.template as Fields);
-    holder.settings = {
-      ...(isMap(holder.settings) && holder.settings),
-      ...lifecycleSettings(destination.alias, settings),
-    };
-  }
-  if (!body.index_patterns) throw context.problem("template", `${file} has no "index_patterns"`);
-  return async (connection) => {
-    if (!settings.template_overwrite && (await exists(connection, name, legacy))) return;
-    await connection.send({ method: "PUT", path: pathOf(name, legacy), body });
-    context.log.info("installed the index template", { name });
-  };
-}
+const isRefusal = (error: unknown): boolean => statusOf(error) === 403 || statusOf(error) === 400;
 
 /** `flows-*` gives `logflume-for-flows`. Other forms of pattern get a digest, so that no two share a name. */
 function nameForPattern(pattern: string): string {
@@ -85,16 +42,28 @@ function builtIn(
   const ownName = isDefault ? defaultName(context) : nameForPattern(pattern);
   const name = settings.template_name || (destination.kind === "alias" ? destination.alias : ownName);
   const ecs = context.ecs !== "disabled";
-  const template = {
-    settings: destination.kind === "alias" ? lifecycleSettings(destination.alias, settings) : {},
-    mappings: builtInMappings(ecs, ecs && (isDefault || pattern.startsWith("logflume-flows"))),
-  };
+  // Logstash never wrote the flow indices, and they are the large ones.
+  const isFlows = ecs && pattern.startsWith("logflume-flows");
+  async function current(connection: SearchConnection): Promise<ReturnType<typeof builtInTemplate>> {
+    const inherited = isFlows ? [] : await inheritedTextFields(connection, pattern, context.log);
+    const textFields = [...new Set([...settings.text_fields, ...inherited])];
+    return builtInTemplate({ endpoints: isFlows || (ecs && isDefault), twins: !isFlows, textFields });
+  }
+  async function upgrade(connection: SearchConnection, installed: StoredTemplate): Promise<void> {
+    if (!isOutdated(installed, settings.text_fields)) return;
+    try {
+      await putTemplate(connection, name, { ...installed, body: upgraded(installed, await current(connection)) });
+      context.log.info("upgraded the index template, for indices that are created from now on", { name });
+    } catch (error) {
+      if (!isRefusal(error)) throw error;
+      context.log.warn("cannot upgrade the index template, so it stays as it is", { name, error: messageOf(error) });
+    }
+  }
   return async (connection) => {
-    if (
-      !settings.template_overwrite &&
-      ((await exists(connection, name, false)) || (await exists(connection, name, true)))
-    )
-      return;
+    const installed = settings.template_overwrite
+      ? undefined
+      : ((await getTemplate(connection, name, false)) ?? (await getTemplate(connection, name, true)));
+    if (installed) return upgrade(connection, installed);
     const placement = await place(connection, name, pattern);
     if ("yieldTo" in placement) {
       const fact = `the index template "${placement.yieldTo}" matches ${pattern}, so the built-in one is not installed`;
@@ -104,9 +73,11 @@ function builtIn(
     }
     const legacy = settings.template_api === "auto" ? "legacy" in placement : settings.template_api === "legacy";
     const priority = "priority" in placement ? placement.priority : 0;
+    const template = await current(connection);
+    if (destination.kind === "alias") Object.assign(template.settings, lifecycleSettings(destination.alias, settings));
     // Legacy templates merge, the higher order last.
-    const body = legacy ? { order: -1, ...template } : { priority, template, _meta: OWN_MARK };
-    await connection.send({ method: "PUT", path: pathOf(name, legacy), body: { index_patterns: [pattern], ...body } });
+    const body: Fields = legacy ? { order: -1, ...template } : { priority, template, _meta: OWN_MARK };
+    await putTemplate(connection, name, { legacy, body: { index_patterns: [pattern], ...body } });
     context.log.info("installed the index template", { name, pattern });
   };
 }
@@ -119,7 +90,10 @@ export function prepareTemplate(
 ): Install | undefined {
   if (settings.manage_template === false && settings.template)
     context.warn("template", "template has no effect with manage_template => false");
-  if (destination.kind === "stream" || settings.manage_template === false) return undefined;
+  const installsNone = destination.kind === "stream" || settings.manage_template === false;
+  if (settings.text_fields.length > 0 && (installsNone || settings.template))
+    context.warn("text_fields", "text_fields has no effect, because the built-in template is not used");
+  if (installsNone) return undefined;
   const install = settings.template
     ? fromFile(settings.template, destination, settings, context)
     : builtIn(destination, settings, context);
@@ -128,7 +102,7 @@ export function prepareTemplate(
     ((connection) =>
       install(connection).catch((error: unknown) => {
         // Writing on without it would map the index wrongly for good.
-        if (statusOf(error) !== 403 && statusOf(error) !== 400) throw error;
+        if (!isRefusal(error)) throw error;
         const advice = statusOf(error) === 403 ? "Grant manage_index_templates, or set" : "Correct it, or set";
         throw new LogflumeError(
           kindOf(error),
