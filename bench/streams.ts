@@ -37,7 +37,11 @@ const messagesFile = lazy(async () => {
   ];
   for (let record = 0; lines.length < MESSAGES; record++) {
     const { text } = generator.record(Date.UTC(2026, 0, 1) + record * 3600, 500);
-    decoder.decode(text, { add: ({ message }) => lines.push(`${message}\n`), skip() {}, reject() {} }, undefined);
+    decoder.decode(
+      text,
+      { add: ({ message }) => lines.push(`${message}\n`), warn() {}, skip() {}, reject() {} },
+      undefined,
+    );
   }
   return scratchFile("messages.jsonl", lines.join(""));
 });

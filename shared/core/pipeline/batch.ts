@@ -1,4 +1,6 @@
 import { type ErrorKind, LogflumeError, messageOf } from "../../support/errors.ts";
+import { memoize } from "../../support/lazy.ts";
+import type { Logger } from "../../support/log.ts";
 import { Event, type Origin } from "../event/event.ts";
 import type { Fields } from "../event/value.ts";
 import type { Decoder, RecordSink } from "./codec.ts";
@@ -10,6 +12,20 @@ export interface RawRecord {
   readonly header?: string;
   /** The ordinal of its first event, when the record is a part of a larger one. */
   readonly firstOrdinal?: number;
+  /** Why its text may be misread. */
+  readonly warning?: string;
+}
+
+export type Warn = (cause: string, origin: Origin) => void;
+
+/** Logs each cause at its first place in a source, and not for every record. */
+export function warnOnce(log: Logger): Warn {
+  const firstOf = memoize((_key: string) => ({ isLogged: false }));
+  return (cause, origin) => {
+    const first = firstOf(`${origin.source}\n${cause}`);
+    if (!first.isLogged) log.warn(cause, { source: origin.source, position: origin.position });
+    first.isLogged = true;
+  };
 }
 
 /** Input that could not become an event. */
@@ -57,10 +73,16 @@ class Collector implements RecordSink {
   readonly rejects: Reject[] = [];
   #record!: RawRecord;
   #ordinal = 0;
+  readonly #warn: Warn | undefined;
+
+  constructor(warn: Warn | undefined) {
+    this.#warn = warn;
+  }
 
   take(decoder: Decoder, record: RawRecord): void {
     this.#record = record;
     this.#ordinal = record.firstOrdinal ?? 0;
+    if (record.warning) this.warn(record.warning);
     try {
       decoder.decode(record.text, this, record.header);
     } catch (error) {
@@ -76,6 +98,10 @@ class Collector implements RecordSink {
     this.#ordinal++;
   }
 
+  warn(cause: string): void {
+    this.#warn?.(cause, this.#record.origin);
+  }
+
   reject(kind: ErrorKind, reason: string, original: string): void {
     const { origin, header } = this.#record;
     this.rejects.push({ record: { text: original, origin, header, firstOrdinal: this.#ordinal++ }, kind, reason });
@@ -83,8 +109,13 @@ class Collector implements RecordSink {
 }
 
 /** Decodes records into a batch. `extend` adds the input's own fields to each event. */
-export function decodeBatch(decoder: Decoder, records: readonly RawRecord[], extend?: (event: Event) => void): Batch {
-  const collector = new Collector();
+export function decodeBatch(
+  decoder: Decoder,
+  records: readonly RawRecord[],
+  extend?: (event: Event) => void,
+  warn?: Warn,
+): Batch {
+  const collector = new Collector(warn);
   for (const record of records) collector.take(decoder, record);
   if (extend) for (const event of collector.events) extend(event);
   return {

@@ -10,6 +10,8 @@ export interface RecordSink {
   skip(): void;
   /** Makes a dead letter. `original` is a record of its own, which a replay decodes again. */
   reject(kind: ErrorKind, reason: string, original: string): void;
+  /** Says why the record may be misread, and which setting cures that. Each text is logged once for a source. */
+  warn(cause: string): void;
 }
 
 /** Inputs cut bytes into records; a decoder turns one record into events. It keeps no state between records. */

@@ -44,3 +44,12 @@ export function parseCsvRow(text: string, separator: string, quote: string): Cel
     if (!text.startsWith(separator, at)) throw malformed("text follows a closing quote", at);
   }
 }
+
+/** `parseCsvRow`, or undefined on bad quoting. */
+export function cellsOrNothing(text: string, separator: string, quote: string): Cell[] | undefined {
+  try {
+    return parseCsvRow(text, separator, quote);
+  } catch {
+    return undefined;
+  }
+}

@@ -16,6 +16,7 @@ export const targetSetting: Setting<FieldRef | undefined> = setting(
 const SINGLE_QUOTED_PROPERTIES = /"properties"\s*:\s*\{\s*'/;
 /** A string in either kind of quotes. An apostrophe ends one only before punctuation, as Azure does not escape them all. */
 const STRING = /"[^"\\]*(?:\\.[^"\\]*)*"?|'([^'\\]*(?:(?:\\.|'(?!\s*[,:}\]]))[^'\\]*)*)'?/gs;
+const DOUBLE_QUOTED = /"[^"\\]*(?:\\.[^"\\]*)*"?/gs;
 const REQUOTED: Readonly<Record<string, string>> = { "\\'": "'", '"': '\\"' };
 
 /** Rewrites single-quoted strings. A JSON5 parser would read most of them too, but would not keep numbers exact. */
@@ -36,12 +37,16 @@ function parseOrError(parse: Parse, text: string): Value | SyntaxError {
   }
 }
 
-/** Some of Azure's diagnostic logs write `properties` with single quotes. */
+const escapeControls = (text: string): string =>
+  text.replace(DOUBLE_QUOTED, (string) => string.replace(/\p{Cc}/gu, (found) => JSON.stringify(found).slice(1, -1)));
+
+/** Some of Azure's diagnostic logs write `properties` with single quotes, and App Service's leave line feeds unescaped. */
 function parseAzureJson(parse: Parse, text: string): Value | SyntaxError {
   const value = parseOrError(parse, text);
-  return value instanceof SyntaxError && SINGLE_QUOTED_PROPERTIES.test(text)
-    ? parseOrError(parse, withDoubleQuotes(text))
-    : value;
+  if (!(value instanceof SyntaxError)) return value;
+  const requoted = SINGLE_QUOTED_PROPERTIES.test(text) ? withDoubleQuotes(text) : text;
+  const mended = /\p{Cc}/u.test(requoted) ? escapeControls(requoted) : requoted;
+  return mended === text ? value : parseOrError(parse, mended);
 }
 
 /** Gives the fields of an event that has a decoded object at `target`, or at the top. */
@@ -72,6 +77,8 @@ export function decodeJson(target: FieldRef | undefined, keepsOriginal: boolean)
       for (const object of value) sink.add(place(object));
       return;
     }
-    if (record.trim() !== "") sink.add({ message: record, tags: ["_jsonparsefailure"] });
+    if (record.trim() === "") return;
+    sink.warn("a record is not a JSON object, so it is kept in message and tagged _jsonparsefailure. Check the codec.");
+    sink.add({ message: record, tags: ["_jsonparsefailure"] });
   };
 }

@@ -2,8 +2,8 @@ import type { FieldRef } from "../../core/event/field.ts";
 import { parseNumber } from "../../core/event/numbers.ts";
 import { Timestamp } from "../../core/event/timestamp.ts";
 import { type Fields, setOwn, type Value } from "../../core/event/value.ts";
-import type { Decoder } from "../../core/pipeline/codec.ts";
 import { memoize } from "../../support/lazy.ts";
+import type { FramedDecoder } from "../framing/rules.ts";
 import { placeAt } from "./json.ts";
 import { keepOriginal } from "./settings.ts";
 
@@ -19,15 +19,19 @@ function toColumn(name: string): Column {
 
 const columnsOf = memoize((header: string): Column[] => header.split(/\s+/).map(toColumn), 100);
 
+const unquoted = (cell: string): string => /^"((?:[^"]|"")*)"$/.exec(cell)?.[1]?.replaceAll('""', '"') ?? cell;
+
 function cellsOf(line: string, count: number): string[] {
   const cells = line.split(line.includes("\t") ? "\t" : " ");
-  if (cells.length === count) return cells;
   // IIS never quotes, but the format allows it.
-  return Array.from(
-    line.matchAll(/"((?:[^"]|"")*)"(?!\S)|\S+/g),
-    ([cell, quoted]) => quoted?.replaceAll('""', '"') ?? cell,
-  );
+  if (cells.length === count) return line.includes('"') ? cells.map(unquoted) : cells;
+  return (line.match(/"(?:[^"]|"")*"(?!\S)|\S+/g) ?? []).map(unquoted);
 }
+
+const MISFIT = "a line does not have the columns of the #Fields line before it";
+const BAD_TIME =
+  "date and time are not like 2026-03-01 10:00:00, so @timestamp is the time of reading. Add a date filter.";
+const NO_FIELDS = "a line has no #Fields line before it, and columns is not set";
 
 export interface W3cOptions {
   readonly charset: string;
@@ -36,12 +40,13 @@ export interface W3cOptions {
   readonly target?: FieldRef | undefined;
 }
 
-export function w3cDecoder({ charset, keepsOriginal, columns: given = [], target }: W3cOptions): Decoder {
+export function w3cDecoder({ charset, keepsOriginal, columns: given = [], target }: W3cOptions): FramedDecoder {
   const [place, givenHeader] = [placeAt(target), given.join(" ")];
   return {
     framing: "lines",
     delimiter: "\n",
     charset,
+    endsAtReturn: true,
     readHeader(record, header) {
       // Files that were joined keep their byte-order marks.
       const line = record.startsWith("\ufeff") ? record.slice(1) : record;
@@ -52,7 +57,10 @@ export function w3cDecoder({ charset, keepsOriginal, columns: given = [], target
       if (line.trim() === "") return;
       const columns = header || givenHeader ? columnsOf(header || givenHeader) : [];
       const cells = cellsOf(line, columns.length);
-      if (cells.length !== columns.length) return sink.add({ message: line, tags: ["_w3cparsefailure"] });
+      if (cells.length !== columns.length) {
+        sink.warn(`${columns.length > 0 ? MISFIT : NO_FIELDS}. It is tagged _w3cparsefailure.`);
+        return sink.add({ message: line, tags: ["_w3cparsefailure"] });
+      }
       const row: Fields = {};
       for (const [index, { name, read }] of columns.entries()) {
         const cell = cells[index] as string;
@@ -61,6 +69,7 @@ export function w3cDecoder({ charset, keepsOriginal, columns: given = [], target
       const fields = place(row);
       const time = row.date && row.time ? Timestamp.parse(`${row.date}T${row.time}`) : undefined;
       if (time) fields["@timestamp"] = time;
+      else if (row.date && row.time) sink.warn(BAD_TIME);
       sink.add(keepsOriginal ? keepOriginal(fields, line) : fields);
     },
   };

@@ -7,8 +7,13 @@ const FLOW_RECORD =
     .source;
 const FIRST_FLOW_RECORD = new RegExp(`^${FLOW_RECORD}`);
 const BEFORE_FLOW_RECORD = new RegExp(`\\}(?=\\s*,\\s*${FLOW_RECORD})`);
-/** No JSON value holds this: a string has no line feed, and a list has commas. */
-const BETWEEN_VALUES = /\}(?=\r?\n\{)/;
+/** No JSON value holds this: a list has commas, and `partsObjects` keeps it out of strings. */
+const BETWEEN_VALUES = /\}(?=\r?\n\{[ \t\r\n]*")/;
+const BETWEEN_JSON_LINES = /(?<=\}\r?)\n(?=\{[ \t\r\n]*")/;
+
+/** Whether no line depends on those before it. */
+export const hasPlainLines = ({ readHeader, quoting, joining, blocks }: FramedDecoder): boolean =>
+  !(readHeader || quoting || joining || blocks);
 
 export const startsFlowRecord = (record: Buffer): boolean => FIRST_FLOW_RECORD.test(record.toString("latin1", 0, 2048));
 
@@ -17,10 +22,11 @@ export const startsFlowRecord = (record: Buffer): boolean => FIRST_FLOW_RECORD.t
  * is sure to lie between records and to have that same state (or 0). Undefined if only reading in order can tell.
  */
 export function boundaryFinder(decoder: FramedDecoder, state: FramingState): ((bytes: Buffer) => number) | undefined {
-  if (state.skipping || decoder.readHeader || decoder.quoting) return undefined;
+  if (state.skipping || !hasPlainLines(decoder)) return undefined;
   if (alphabetOf(state.encoding ?? decoder.charset).width > 1) return undefined;
-  if (decoder.framing === "lines") return decoder.delimiter === "\n" ? (bytes) => bytes.indexOf("\n") + 1 : undefined;
+  const isLines = decoder.framing === "lines" && !state.values;
+  if (isLines && !decoder.holdsJson) return decoder.delimiter === "\n" ? (bytes) => bytes.indexOf("\n") + 1 : undefined;
   if (state.within && !state.flows) return undefined;
-  const pattern = state.within ? BEFORE_FLOW_RECORD : BETWEEN_VALUES;
+  const pattern = isLines ? BETWEEN_JSON_LINES : state.within ? BEFORE_FLOW_RECORD : BETWEEN_VALUES;
   return (bytes) => bytes.toString("latin1").search(pattern) + 1;
 }

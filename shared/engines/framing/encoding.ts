@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { requirePackage } from "../../support/require.ts";
 import { decodeBytes } from "../../support/text-file.ts";
 
@@ -10,9 +11,13 @@ export interface Alphabet {
   /** How `text` looks in narrowed bytes. */
   spell(text: string): Buffer;
   decode(bytes: Buffer): string;
+  /** Why `text`, which `bytes` gave, may not be what was written. */
+  doubt(bytes: Buffer, text: string): string | undefined;
 }
 
 const OTHER = 0x80;
+const NOT_UTF8 =
+  "the text is not UTF-8, so it is read as Windows-1252. Set the codec's charset to the file's encoding.";
 
 /** `marks` holds the characters that framing looks for, which must stay apart even if they are not ASCII. */
 function wideAlphabet(width: 2 | 4, bigEndian: boolean, marks: string): Alphabet {
@@ -29,20 +34,27 @@ function wideAlphabet(width: 2 | 4, bigEndian: boolean, marks: string): Alphabet
     },
     spell: (text) => Buffer.from(text.split("").map((unit) => toByte(unit.charCodeAt(0)))),
     decode: (bytes) => decodeBytes(bytes, `utf-${width * 8}${bigEndian ? "be" : "le"}`),
+    doubt: () => undefined,
   };
 }
 
 export function alphabetOf(charset: string, marks = ""): Alphabet {
   const wide = /^(?:utf-?(16|32)|ucs-?([24]))-?(be|le)?$/i.exec(charset);
   if (wide) return wideAlphabet(wide[1] === "16" || wide[2] === "2" ? 2 : 4, /be/i.test(wide[3] ?? ""), marks);
+  const isUtf8Charset = /^utf-?8$/i.test(charset);
+  const misfit = `some bytes are not ${charset} text, and are replaced. Set the codec's charset to the file's encoding.`;
   return {
     width: 1,
     narrow: (bytes) => bytes,
     spell: (text) =>
-      /^utf-?8$/i.test(charset)
+      isUtf8Charset
         ? Buffer.from(text)
         : requirePackage<typeof import("iconv-lite")>("iconv-lite").encode(text, charset),
     decode: (bytes) => decodeBytes(bytes, charset),
+    doubt(bytes, text) {
+      if (isUtf8Charset && isUtf8(bytes)) return undefined;
+      return text.includes("\ufffd") ? misfit : isUtf8Charset ? NOT_UTF8 : undefined;
+    },
   };
 }
 

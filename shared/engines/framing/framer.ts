@@ -1,10 +1,8 @@
 import { isAscii } from "node:buffer";
-import type { ErrorKind } from "../../support/errors.ts";
-import { detectEncoding } from "../../support/text-file.ts";
-import { type Alphabet, alphabetOf, mayShowEncodingLater } from "./encoding.ts";
-import { jsonCutter } from "./json.ts";
-import { lineCutter } from "./lines.ts";
-import { type Cut, type Cutter, type Ending, itemHeader, type Position, type Rules, START } from "./rules.ts";
+import { type ErrorKind, LogflumeError, messageOf } from "../../support/errors.ts";
+import { type Reading, readingOf } from "./cutters.ts";
+import { openFile } from "./opening.ts";
+import { type Blocks, type Cut, type Ending, itemHeader, type Position, type Rules, START } from "./rules.ts";
 
 export type Fault = { readonly kind: ErrorKind; readonly reason: string };
 
@@ -18,6 +16,8 @@ export interface Frame {
   readonly bytes?: Buffer | undefined;
   /** Why it cannot be decoded. `text` is then at most its start. */
   readonly fault?: Fault | undefined;
+  /** Why it may be misread. */
+  readonly warning?: string | undefined;
 }
 
 export interface FramerOptions {
@@ -33,6 +33,22 @@ const LONG_RECORD = 2 ** 20;
 const ARRAY_HEADER = itemHeader({ head: "[", tail: "]" });
 const NOTHING = Buffer.alloc(0);
 
+/** Carries a warning about text that is not a record. A format with headers makes no event of an empty line. */
+const remark = (offset: number, warning: string): Frame => ({ offset, text: "", header: undefined, warning });
+
+function blockFrame(blocks: Blocks, { offset, state }: Position, bytes: Buffer, found: Fault | undefined): Frame {
+  const frame = { offset, bytes, header: undefined, text: `${bytes.length} bytes of binary data` };
+  if (found) return { ...frame, fault: found };
+  try {
+    return { ...frame, text: blocks.toText(bytes, state) };
+  } catch (error) {
+    return {
+      ...frame,
+      fault: { kind: error instanceof LogflumeError ? error.kind : "malformed", reason: messageOf(error) },
+    };
+  }
+}
+
 /** Cuts bytes into records. However the bytes are split into pushes, or into framers that resume, the frames are the same. */
 export class Framer {
   /** Where another framer would resume: after the last record that is certainly whole. */
@@ -44,7 +60,7 @@ export class Framer {
   #pending: Buffer[] = [];
   #pendingBytes = 0;
   #unfinishedBytes = 0;
-  #reading: { alphabet: Alphabet; cut: Cutter } | undefined;
+  #reading: Reading | undefined;
 
   constructor(rules: Rules, { from = START, behind = NOTHING, keepsBytes = false }: FramerOptions = {}) {
     this.#rules = rules;
@@ -66,23 +82,25 @@ export class Framer {
 
   /** The records that are left. At the `end`, `position` stays before the last of them, as it may yet turn out longer. */
   flush(ending: Ending): Frame[] {
-    const reading = this.#reading ?? this.#begin(ending);
+    const frames: Frame[] = [];
+    const reading = this.#reading ?? this.#begin(ending, frames);
     if (!reading) return [];
     const { alphabet, cut } = reading;
     const { decoder } = this.#rules;
     const bytes = this.#joined();
     const narrowed = alphabet.narrow(bytes);
     // Records sliced from one string are quick to make, but each keeps the whole of it alive.
-    const whole = !this.#keepsBytes && narrowed === bytes && isAscii(bytes) ? alphabet.decode(bytes) : undefined;
+    const isSliced = !this.#keepsBytes && !decoder.blocks && narrowed === bytes && isAscii(bytes);
+    const whole = isSliced ? alphabet.decode(bytes) : undefined;
     const ascii = whole?.length === bytes.length ? whole : undefined;
-    const frames: Frame[] = [];
     let [at, state] = [0, this.position.state];
     let [lastAt, lastState] = [at, state];
     for (let step = cut(narrowed, at, state, ending); step; step = cut(narrowed, at, state, ending)) {
-      const frame = step.start < 0 ? undefined : this.#frame(step, bytes, alphabet, ascii);
+      const frame = step.start < 0 ? undefined : this.#frame(step, bytes, reading, ascii);
       if (frame) [lastAt, lastState] = [at, state];
       const header = frame && !frame.fault ? decoder.readHeader?.(frame.text, state.header) : undefined;
       if (frame && header === undefined) frames.push(frame);
+      else if (frame?.warning) frames.push(remark(frame.offset, frame.warning));
       at = step.next;
       state = header === undefined ? step.state : { ...step.state, header };
     }
@@ -105,37 +123,37 @@ export class Framer {
     this.#pendingBytes = this.#unfinishedBytes = bytes.length - length;
   }
 
-  #begin(ending: Ending): { alphabet: Alphabet; cut: Cutter } | undefined {
+  #begin(ending: Ending, frames: Frame[]): Reading | undefined {
     if (this.position.offset === 0) {
-      if (ending === "open" && mayShowEncodingLater(this.#joined())) return undefined;
-      const found = detectEncoding(this.#joined());
-      this.#advance(found?.markLength ?? 0, found ? { encoding: found.encoding } : {});
+      const opening = openFile(this.#rules, this.#joined(), ending);
+      if (!opening) return undefined;
+      if (opening.warning) frames.push(remark(0, opening.warning));
+      this.#advance(opening.offset, opening.state);
     }
-    const { decoder, envelope, maxRecordBytes } = this.#rules;
-    const marks = decoder.delimiter + (decoder.quoting ? decoder.quoting.quote + decoder.quoting.separator : "");
-    const alphabet = alphabetOf(this.position.state.encoding ?? decoder.charset, marks);
-    const limit = Math.floor(maxRecordBytes / alphabet.width);
-    const cut =
-      decoder.framing === "json" ? jsonCutter(envelope, alphabet, limit) : lineCutter(decoder, alphabet, limit);
-    this.#reading = { alphabet, cut };
+    this.#reading = readingOf(this.#rules, this.position.state, () => this.#joined());
     return this.#reading;
   }
 
-  #frame({ start, end, state, kind }: Cut, pending: Buffer, alphabet: Alphabet, ascii: string | undefined): Frame {
-    const { envelope, maxRecordBytes } = this.#rules;
+  #frame({ start, end, state, kind }: Cut, pending: Buffer, reading: Reading, ascii: string | undefined): Frame {
+    const { alphabet, envelope } = reading;
+    const { decoder, maxRecordBytes } = this.#rules;
+    const offset = this.position.offset + start * alphabet.width;
     const bytes = ascii === undefined ? pending.subarray(start * alphabet.width, end * alphabet.width) : undefined;
+    const fault: Fault | undefined =
+      kind === "oversized"
+        ? { kind: "too_large", reason: `the record is over the limit of ${maxRecordBytes} bytes` }
+        : undefined;
+    if (decoder.blocks && bytes) return blockFrame(decoder.blocks, { offset, state }, bytes, fault);
     const text = bytes ? alphabet.decode(bytes) : (ascii as string).slice(start, end);
     const listHeader =
       kind === "item" && (state.within === "envelope" && envelope ? itemHeader(envelope) : ARRAY_HEADER);
     return {
-      offset: this.position.offset + start * alphabet.width,
+      offset,
       text: kind === "trailer" ? envelope?.head + text : text,
       header: listHeader || state.header,
       bytes: this.#keepsBytes ? bytes : undefined,
-      fault:
-        kind === "oversized"
-          ? { kind: "too_large", reason: `the record is over the limit of ${maxRecordBytes} bytes` }
-          : undefined,
+      fault,
+      warning: bytes && !fault ? alphabet.doubt(bytes, text) : undefined,
     };
   }
 }

@@ -49,11 +49,18 @@ export function firstKey(text: Buffer, at: number): string | undefined {
   return length < 0 ? undefined : text.toString("latin1", start, start + length);
 }
 
+/** Whether the line feed at `at` stands between two objects. No string is taken to hold that, so a file can be divided there. */
+export function partsObjects(text: Buffer, at: number): boolean {
+  if (text[at] !== LINE_FEED || text[at + 1] !== OPEN_OBJECT) return false;
+  return text[text[at - 1] === 0x0d ? at - 2 : at - 1] === CLOSE_OBJECT && text[skipSpace(text, at + 2)] === QUOTE;
+}
+
+/** App Service writes line feeds inside strings. A line that was cut short still shows, by the grammar that follows it. */
 function endOfString(text: Buffer, from: number, bound: number, quote: number): number {
   for (let at = from; at < bound; at++) {
     const byte = text[at];
     if (byte === quote) return at + 1;
-    if (byte === LINE_FEED) return MISMATCH;
+    if (byte === LINE_FEED && partsObjects(text, at)) return MISMATCH;
     if (byte === BACKSLASH) at++;
   }
   return INCOMPLETE;

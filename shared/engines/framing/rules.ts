@@ -5,10 +5,40 @@ export const MAX_RECORD_BYTES = 16 * 2 ** 20;
 /** How much of a record that is over the limit its dead letter keeps, in characters. */
 const PREVIEW = 1000;
 
+export type Quoting = { readonly quote: string; readonly separator: string };
+
+/** What stands above a file's first record: so many lines, which give it this header. */
+export type Preamble = { readonly lines: number; readonly header?: string; readonly warning?: string };
+
+/** Which lines belong together. A line that `matches` goes with the previous or the next one. */
+export interface Joining {
+  readonly what: "previous" | "next";
+  matches(line: string): boolean;
+  readonly maxLines: number;
+  readonly maxBytes: number;
+  /** On a stream, a pause of this length ends a record. */
+  readonly pauseMs: number | undefined;
+}
+
+/** A binary format, whose records are blocks. */
+export interface Blocks {
+  cutter(limit: number): Cutter;
+  /** The text that is decoded, and that a dead letter keeps. Throws if the block is damaged. */
+  toText(block: Buffer, state: FramingState): string;
+}
+
 /** A decoder with what else its format needs from framing. */
 export interface FramedDecoder extends Decoder {
   /** A line end inside a quoted cell does not end the record. */
-  readonly quoting?: { readonly quote: string; readonly separator: string };
+  readonly quoting?: (header: string | undefined) => Quoting;
+  /** A carriage return on its own ends a line too. */
+  readonly endsAtReturn?: boolean;
+  /** Looks at a file's first lines. Unless they are all that it will get, it may give undefined to see more. */
+  readPreamble?(lines: string[], isAll: boolean): Preamble | undefined;
+  /** Its lines are JSON, so an object that goes on past its line can be told. */
+  readonly holdsJson?: boolean;
+  readonly joining?: Joining;
+  readonly blocks?: Blocks;
   /** A `records` object is data to this decoder, so only blobs, which can be huge and can grow, are cut inside it. */
   readonly keepsEnvelope?: boolean;
 }
@@ -16,12 +46,17 @@ export interface FramedDecoder extends Decoder {
 /** The JSON around a list of records, without white space. */
 export type Envelope = { readonly head: string; readonly tail: string };
 export const RECORDS_ENVELOPE: Envelope = { head: '{"records":[', tail: "]}" };
+export const compactJson = (json: string): string => json.replace(/("(?:[^"\\]|\\.)*")|\s+/g, "$1");
 
 export interface Rules {
   readonly decoder: FramedDecoder;
   /** Without one, lists are not cut into their items. */
   readonly envelope: Envelope | undefined;
   readonly maxRecordBytes: number;
+  /** The length of the JSON before each file's list, if that may be another envelope. */
+  readonly headBytes?: number | undefined;
+  /** The file may gain records before its end, so a list that is its only line cannot be taken for a JSON line. */
+  readonly growsInPlace?: boolean;
 }
 
 /** All that reading on from an offset needs to know about the bytes before it. It is stored in cursors. */
@@ -29,6 +64,12 @@ export type FramingState = {
   /** What the first bytes showed. Without it, the decoder's charset holds. */
   readonly encoding?: string;
   readonly header?: string;
+  /** The file is cut into JSON values, though its codec reads JSON lines. */
+  readonly values?: boolean;
+  /** The file's own, in place of the rules'. */
+  readonly envelope?: Envelope;
+  /** What the start of a binary file says about its blocks. */
+  readonly layout?: string;
   /** The JSON list that the offset is in. */
   readonly within?: "envelope" | "array";
   /** The first key of the first record in a list. It finds the next record after damage. */

@@ -37,7 +37,14 @@ const { separator, quote_char, autogenerate_column_names, skip_empty_columns, co
 export default defineCodec({
   name: "csv",
   description: `Reads and writes comma-separated values. A quoted cell may span lines, up to 1 MiB. Each blob has its own
-header row, which is remembered when reading resumes. A row with bad quoting is kept in \`message\` and tagged \`_csvparsefailure\`.`,
+header row, which is remembered when reading resumes. A row with bad quoting is kept in \`message\` and tagged \`_csvparsefailure\`.
+
+A file may be as a spreadsheet saves it. Unless \`separator\` is set, each file's own is found: from a \`sep=\` line, from the
+header, or from a first row that has as many cells as there are \`columns\`. It can be a comma, a semicolon, a tab or a bar.
+A title above a detected header is skipped with a warning. Lines may end in carriage returns.
+
+The log warns once for each file if a row does not fit its columns, a cell is not of its \`convert\` type, or the text is not
+in the \`charset\`.`,
   settings: {
     charset: charsetSetting,
     columns: setting(
@@ -59,7 +66,9 @@ header row, which is remembered when reading resumes. A row with bad quoting is 
   },
   differences: [
     "It cuts its input into rows itself. Logstash reads only the first row of whatever the input gives it.",
-    "A detected header belongs to its blob, and a later row that repeats it is dropped. Empty lines give no event.",
+    "A detected header belongs to its blob, and a later row that repeats it is dropped. Empty lines, and rows of nothing but separators, give no event.",
+    "Space around a detected column name is dropped. If the header has a space after each separator, the rows lose theirs too.",
+    "Without `separator`, a file's own separator is found. Logstash always takes the comma.",
     "An output writes `columns` in their given order, and objects and lists as JSON.",
   ],
   examples: [
@@ -74,7 +83,7 @@ header row, which is remembered when reading resumes. A row with bad quoting is 
     if (settings.separator === "\\t")
       context.warn("separator", 'as in Logstash, "\\t" is a backslash and a t. Type a real tab between the quotes.');
     return {
-      decoder: csvDecoder(settings),
+      decoder: csvDecoder({ ...settings, separator: context.given("separator") ? settings.separator : undefined }),
       encode: csvEncoder(settings.separator, settings.quote_char, settings.columns, settings.include_headers),
     };
   },

@@ -1,6 +1,8 @@
+import type { Decoder } from "../../core/pipeline/codec.ts";
 import { defineCodec } from "../../core/pipeline/plugin.ts";
 import { decodeJson, targetSetting } from "../../engines/formats/json.ts";
 import { charsetSetting, delimiterSetting } from "../../engines/formats/settings.ts";
+import type { FramedDecoder } from "../../engines/framing/rules.ts";
 
 export default defineCodec({
   name: "json_lines",
@@ -8,7 +10,11 @@ export default defineCodec({
     "One JSON object on each line. A line that is not JSON is kept in `message` and tagged `_jsonparsefailure`.",
   settings: { charset: charsetSetting, delimiter: delimiterSetting, target: targetSetting },
   ignored: { decode_size_limit_bytes: "the limit on a record's size is fixed (docs/blob-input.md)." },
-  differences: ["Azure's diagnostic lines, whose `properties` have single quotes, are parsed."],
+  differences: [
+    "Azure's diagnostic lines, whose `properties` have single quotes, are parsed.",
+    "An object may go on past its line, up to 1 MiB, as when App Service leaves a line feed in a string. Lines may end in carriage returns.",
+    "In a blob, a `records` list that grows, such as a flow log, gives an event for each record, as with the `json` codec.",
+  ],
   examples: [
     {
       title: "Numbers keep their kind, and a bad line is kept",
@@ -19,7 +25,14 @@ export default defineCodec({
     },
   ],
   create: ({ charset, delimiter, target }, { ecs }) => ({
-    decoder: { framing: "lines", delimiter, charset, decode: decodeJson(target, ecs !== "disabled") },
+    decoder: {
+      framing: "lines",
+      delimiter,
+      charset,
+      holdsJson: delimiter === "\n",
+      keepsEnvelope: true,
+      decode: decodeJson(target, ecs !== "disabled"),
+    } satisfies FramedDecoder as Decoder,
     encode(event, writer) {
       writer.object(event.fields);
       writer.text(delimiter);

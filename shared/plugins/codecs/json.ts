@@ -10,6 +10,7 @@ export default defineCodec({
   differences: [
     "A value may span lines, also on standard input.",
     "Azure's diagnostic lines, whose `properties` have single quotes, are parsed.",
+    "A string may hold line feeds and other control characters that are not escaped, as App Service writes them.",
     "In a blob, a `records` list gives an event for each record, and a damaged one is a dead letter.",
   ],
   settings: { charset: charsetSetting, target: targetSetting },

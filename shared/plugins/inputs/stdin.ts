@@ -3,8 +3,9 @@ import { hostname } from "node:os";
 import { addAbortSignal } from "node:stream";
 import type { Event, Origin } from "../../core/event/event.ts";
 import { isMap } from "../../core/event/value.ts";
-import type { Batch } from "../../core/pipeline/batch.ts";
+import { type Batch, warnOnce } from "../../core/pipeline/batch.ts";
 import { defineInput } from "../../core/pipeline/plugin.ts";
+import { hasPlainLines } from "../../engines/framing/boundaries.ts";
 import { type Frame, Framer } from "../../engines/framing/framer.ts";
 import { GzipFault, inflateIfGzip } from "../../engines/framing/gzip.ts";
 import { decodeRecords, streamRules, toRecord } from "../../engines/framing/records.ts";
@@ -59,7 +60,7 @@ A byte-order mark, UTF-16 and gzip are recognised. A record over 16 MiB becomes 
   settings: {},
   differences: ["A last line needs no newline."],
   examples: [{ title: "JSON lines", config: "stdin { codec => json_lines }" }],
-  create(_settings, { codec, ecs, signal }) {
+  create(_settings, { codec, ecs, signal, log }) {
     const decoder = codec.decoder as FramedDecoder;
     const name = hostname();
     const addHost = ({ fields }: Event): void => {
@@ -67,12 +68,13 @@ A byte-order mark, UTF-16 and gzip are recognised. A record over 16 MiB becomes 
       if (ecs !== "disabled" && isMap(fields.host)) fields.host.hostname ??= name;
     };
     async function* batches(): AsyncGenerator<Batch> {
-      const isLineByLine = decoder.framing === "lines" && !decoder.readHeader && !decoder.quoting;
+      const isLineByLine = decoder.framing === "lines" && hasPlainLines(decoder);
       const run: Run = { id: randomUUID().replaceAll("-", ""), unit: isLineByLine ? "line" : "record" };
+      const warn = warnOnce(log);
       let count = 0;
       for await (const frames of readFrames(decoder, signal)) {
         const records = frames.map((frame) => toRecord(frame, new StdinOrigin(run, ++count)));
-        if (records.length > 0) yield decodeRecords(decoder, records, addHost);
+        if (records.length > 0) yield decodeRecords(decoder, records, addHost, warn);
       }
     }
     return { kind: "stream", batches, decode: (record) => decodeRecords(decoder, [record], addHost) };

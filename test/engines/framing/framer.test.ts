@@ -11,8 +11,16 @@ import { cutAt, cuts, FORMATS, filesOf } from "./support.ts";
 
 const lines = textDecoder("UTF-8", "\n", "disabled");
 const json = { ...lines, framing: "json" };
+const jsonLines = { ...lines, holdsJson: true };
 const csv = csvDecoder({ charset: "UTF-8", autodetect_column_names: true });
-const DECODERS = { line: lines, json_lines: lines, json, flowlog: json, csv, w3c: w3cDecoder({ charset: "UTF-8" }) };
+const DECODERS = {
+  line: lines,
+  json_lines: jsonLines,
+  json,
+  flowlog: json,
+  csv,
+  w3c: w3cDecoder({ charset: "UTF-8" }),
+};
 const rulesOf = (decoder, more) => ({ decoder, envelope: RECORDS_ENVELOPE, maxRecordBytes: MAX_RECORD_BYTES, ...more });
 
 function pushed(rules, pieces) {
@@ -89,6 +97,19 @@ describe("lines", () => {
   });
 });
 
+describe("JSON lines", () => {
+  test.each([
+    ["line feeds in strings", '{"a":"x}\n{y\n"}\r\n{"b":1}', ['{"a":"x}\n{y\n"}', '{"b":1}']],
+    ["lines cut short", '{"a":"x\n{"b":\n{"c":"y}\n{"d":1}\n', ['{"a":"x', '{"b":', '{"c":"y}', '{"d":1}']],
+    ["carriage returns", '{"a":1}\r{"b":2}\r', ['{"a":1}', '{"b":2}']],
+    ["an indented list", '{\n "records": [\n {"a":1},\n {"a":2}\n ]\n}', ['{"a":1}', '{"a":2}']],
+    ["a list on each line", '{"records":[1,2]}\n{"records":[3]}', ['{"records":[1,2]}', '{"records":[3]}']],
+    ["a list that may grow", '{"records":[{"a":1},{"a":2}]}', ['{"a":1}', '{"a":2}']],
+  ])("%s", (_, text, expected) => {
+    expect(texts(jsonLines, text, { growsInPlace: true })).toEqual(expected);
+  });
+});
+
 describe("JSON", () => {
   test.each([
     [
@@ -112,6 +133,7 @@ describe("JSON", () => {
     ["keys after the list", '{"records":[{"a":1}],"next":"n"}', ['{"a":1}', '{"records":[],"next":"n"}']],
     ["a list of plain values", '{"records":["a",2]}', ['"a"', "2"]],
     ["a damaged last record", '{"records":[{"a":1},{"a":"x]}', ['{"a":1}', '{"a":"x']],
+    ["line feeds in strings", '{"a":"x}\n{y\r\n"}\n{"b":"\n"}\n', ['{"a":"x}\n{y\r\n"}', '{"b":"\n"}']],
     [
       "single quotes",
       `{"properties":{'m':'a \\'}\\' "b'}}\n{"a":1}`,

@@ -30,6 +30,10 @@ const w3cSection = fc.tuple(fc.integer({ min: 1, max: 3 }), list(fc.nat())).map(
 });
 
 const json = (value) => JSON.stringify(value);
+/** As App Service writes it, with its line feeds not escaped. */
+const consoleLine = fc
+  .array(fc.constantFrom("up", "\n", "}", "{ x", '\\"'), { maxLength: 6 })
+  .map((parts) => `{"level":"Informational","host":"web-1","text":"${parts.join("")}"}`);
 const asLines = (lines, count = lines.length) => ({ text: lines.join("\n"), count });
 const tuples = (records) => records.reduce((sum, { properties }) => sum + properties.flows.length, 0);
 
@@ -38,6 +42,8 @@ export const FORMATS = {
   lines: ["line", list(line).map((lines) => asLines([...lines, "last"]))],
   "JSON lines": ["json_lines", list(object).map((objects) => asLines(objects.map(json)))],
   "JSON values": ["json", list(object).map((objects) => asLines(objects.map(json)))],
+  "JSON lines with raw line feeds": ["json_lines", list(consoleLine).map((lines) => asLines(lines))],
+  "JSON values with raw line feeds": ["json", list(consoleLine).map((lines) => asLines(lines))],
   "a records list": ["json", list(object).map((records) => asLines([json({ records })], records.length))],
   "a pretty array": [
     "json",
@@ -47,6 +53,15 @@ export const FORMATS = {
   CSV: [
     "csv { autodetect_column_names => true }",
     list(fc.tuple(cell, cell)).map((rows) => asLines(["a,b", ...rows.map((row) => row.join(","))], rows.length)),
+  ],
+  "CSV from a spreadsheet": [
+    "csv { autodetect_column_names => true }",
+    fc
+      .tuple(fc.constantFrom("", "sep=;\n"), fc.constantFrom("\r", "\n"), list(fc.tuple(cell, cell)))
+      .map(([top, end, rows]) => {
+        const body = rows.map((row) => row.join(";"));
+        return { text: top + ["a;b", ...body].join(end), count: rows.length };
+      }),
   ],
   W3C: [
     "w3c",

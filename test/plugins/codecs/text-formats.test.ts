@@ -1,39 +1,23 @@
+import iconv from "iconv-lite";
 import { describe, expect, test } from "vitest";
 import { ByteWriter } from "../../../shared/core/event/byte-writer.ts";
 import { Event } from "../../../shared/core/event/event.ts";
 import { float } from "../../../shared/core/event/numbers.ts";
-import { decodeBatch } from "../../../shared/core/pipeline/batch.ts";
-import { frameBuffer } from "../../../shared/engines/framing/records.ts";
-import stdin from "../../../shared/plugins/inputs/stdin.ts";
-import { compile, plain } from "../../helpers/pipeline.ts";
-
-const ORIGIN = { key: "k", source: "test", position: "" };
-
-async function codecOf(config) {
-  let found;
-  const create = (settings, context) => {
-    found = context.codec;
-    return stdin.create(settings, context);
-  };
-  await compile(`input { stdin { codec => ${config} } }`, { plugins: [{ ...stdin, create }] });
-  return found;
-}
-
-async function decode(config, text) {
-  const { decoder } = await codecOf(config);
-  const { events, rejects } = decodeBatch(
-    decoder,
-    frameBuffer(decoder, Buffer.from(text), () => ORIGIN),
-  );
-  expect(rejects).toEqual([]);
-  return events.map(plain).map(({ "@timestamp": _, ...fields }) => fields);
-}
+import { codecOf, decode, ORIGIN, read } from "./support.ts";
 
 describe.each(["json", "json_lines"])("%s", (codec) => {
   test("reads single-quoted properties, with exact numbers and stray quotes", async () => {
     const line = `{"a":"it's","properties": {'m':'Ran 'Job' as "x"\\n\\'y\\'','n':2.0,'id':9007199254740993,'l':['a']}}`;
     const properties = { m: `Ran 'Job' as "x"\n'y'`, n: float(2), id: 9007199254740993n, l: ["a"] };
     expect(await decode(codec, line)).toEqual([{ a: "it's", properties }]);
+  });
+
+  test("reads line feeds and tabs that are not escaped", async () => {
+    const text = `{"a":"one\n\ttwo\r\n"}\n{"properties":{'b':'x\ny'}}\n`;
+    expect(await read(codec, text)).toEqual({
+      events: [{ a: "one\n\ttwo\r\n" }, { properties: { b: "x\ny" } }],
+      warnings: [],
+    });
   });
 
   test.each(["{'a':1}", `{"properties":{'a':'open}}`])("does not take %s for JSON", async (message) => {
@@ -60,6 +44,62 @@ describe("csv", () => {
     expect(await decode(config, text)).toEqual(expected);
   });
 
+  const DETECTING = "csv { autodetect_column_names => true }";
+  const OWNERS = [
+    { ip: "10.0.0.4", owner: "Web,\nshop" },
+    { ip: "10.0.0.5", owner: "Zoë" },
+  ];
+  const table = (separator, end = "\n") =>
+    [`ip${separator}owner`, `10.0.0.4${separator}"Web,\nshop"`, `10.0.0.5${separator}Zoë`, ""].join(end);
+
+  test.each([
+    ["semicolons", table(";", "\r\n")],
+    ["tabs in UTF-16", iconv.encode(table("\t"), "utf-16le", { addBOM: true })],
+    ["a sep= line", `sep=:\n${table(":")}`],
+    ["carriage returns", table(",", "\r")],
+    ["doubled carriage returns", table(",", "\r\r\n")],
+    ["empty rows", `,\n${table(",", "\n,\n  \n\n")}`],
+    ["a separator at each end", table(",", ",\n")],
+    ["a space after each separator", table(", ")],
+    ["a space after each name", table(",").replace("ip,owner", "ip ,owner ")],
+    ["a second file's header", `${table(",")}\ufeffip,owner\n`],
+    ["a title", `Owners,\n\n${table(",")}`, /taken for a title/],
+    ["a title and semicolons", `Owners\n\n${table(";")}`, /taken for a title/],
+    ["comments", `# Made: today\n# By: us\n${table(",")}`, /taken for a title/],
+    ["Windows-1252", iconv.encode(table(","), "windows-1252"), /not UTF-8.*charset/],
+  ])("a file with %s gives the clean file's events", async (_, text, warning) => {
+    const warnings = warning ? [expect.stringMatching(warning)] : [];
+    expect(await read(DETECTING, text)).toEqual({ events: OWNERS, warnings });
+  });
+
+  test.each([
+    [DETECTING, "agent\ncurl\nsome bot\n", [{ agent: "curl" }, { agent: "some bot" }]],
+    [DETECTING, ",name\n0,a\n", [{ column1: "0", name: "a" }]],
+    [DETECTING, "a|b,c\n1,2\n", [{ "a|b": "1", c: "2" }]],
+    [DETECTING, "cost, net;tax\n1;2\n", [{ "cost, net": "1", tax: "2" }]],
+    ['csv { columns => ["a", "b"] }', "1,5;2,5\n", [{ a: "1,5", b: "2,5" }]],
+    ['csv { columns => ["a", "b"] }', "sep=;\n1;2\n", [{ a: "1", b: "2" }]],
+    ['csv { columns => ["a", "b"] }', "1,2;3\n", [{ a: "1", b: "2;3" }]],
+  ])("%s reads %j with no doubt", async (config, text, events) => {
+    expect(await read(config, text)).toEqual({ events, warnings: [] });
+  });
+
+  test.each([
+    ["csv", "a;b\n", /has semicolons.*set separator/],
+    ['csv { separator => ";" autodetect_column_names => true }', "a,b\n1,2\n", /has commas.*set separator/],
+    ['csv { columns => ["a", "b"] }', "Title\n1,2\n", /fewer cells/],
+    [DETECTING, "Made,today\na,b,c\n1,2,3\n", /more cells.*set columns/],
+    [DETECTING, "tags\na|b\nc|d\n", /read as one column/],
+    [DETECTING, "a,b;c\n1,2;3\n", /commas and semicolons.*Set separator/],
+    [DETECTING, "a,a\n1,2\n", /"a" twice/],
+    [DETECTING, 'a,b\n1,2"\n', /quote_char/],
+    [DETECTING, iconv.encode("имя,b\n1,2\n", "windows-1251"), /charset/],
+    ['csv { autodetect_column_names => true convert => { n => "integer" } }', "N,b\n1,2\n", /column "n"/],
+    ['csv { autodetect_column_names => true convert => { n => "integer" } }', "n,b\n1.0,2\n", /not the integer/],
+  ])("%s warns about %j", async (config, text, warning) => {
+    expect((await read(config, text)).warnings).toContainEqual(expect.stringMatching(warning));
+  });
+
   test("a column named __proto__ is just a field", async () => {
     const [event] = await decode("csv { autodetect_column_names => true }", "__proto__\nx");
     expect(Object.entries(event)).toEqual([["__proto__", "x"]]);
@@ -78,6 +118,14 @@ describe("csv", () => {
 
 test.each([
   ["w3c", '#Fields: a b\n"x ""y""" -\n1\t2 3', [{ a: 'x "y"' }, { a: "1", b: "2 3" }]],
+  [
+    "w3c",
+    '#Fields: a b\r"x" "y"\r"1 2"\t""\r',
+    [
+      { a: "x", b: "y" },
+      { a: "1 2", b: "" },
+    ],
+  ],
   ["w3c", "early\n#Fields: a b\nshort", ["early", "short"].map((message) => ({ message, tags: ["_w3cparsefailure"] }))],
   ['w3c { columns => ["sc-bytes"] target => "iis" }', "#Version: 1.0\n12", [{ iis: { "sc-bytes": 12 } }]],
 ])("%s reads %j", async (config, text, expected) => {

@@ -45,7 +45,7 @@ test.each([
   [
     "d.csv",
     "name; ip ;__proto__\nweb; 10.0.0.1;\ndb;10.0.0.2;x",
-    "csv_header => true csv_key_column => ip",
+    "csv_header => true csv_key_column => IP",
     { "10.0.0.1": { name: "web" }, "10.0.0.2": JSON.parse('{"name":"db","__proto__":"x"}'), ip: undefined },
   ],
   [
@@ -95,7 +95,7 @@ test.each([
   ["d.csv", 'a,"1\nb,2', "", "a quote is never closed"],
   ["d.csv", "k,v,v\n", "csv_header => true", 'd.csv:1: the header has "v" twice'],
   ["d.csv", "k,v\na,Leeds, UK", "csv_header => true", 'd.csv:2: "UK" is in a column without a heading'],
-  ["d.csv", "port,v\n", "csv_header => true csv_key_column => Port", 'Did you mean "port"?'],
+  ["d.csv", "port,v\n", "csv_header => true csv_key_column => ports", 'Did you mean "port"?'],
   ["d.yml", "a: 1\nb: c: d", "", "d.yml:2: this is not valid"],
   ["d.yml", "a:1\nb:2", "", "with a space after the colon"],
   ["d.yml", "a: 1\n---\nb: 2", "", "d.yml:2: this is not valid as a YAML dictionary: a second document"],

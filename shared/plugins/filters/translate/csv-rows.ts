@@ -1,36 +1,21 @@
 import type { Options } from "csv-parse/sync";
+import { declaredSeparator, likelySeparators, SEPARATOR_NAMES, withoutQuoted } from "../../../engines/csv/dialect.ts";
 import { codeOf, LogflumeError, messageOf } from "../../../support/errors.ts";
 import { requirePackage } from "../../../support/require.ts";
 
 /** A cell with nothing in it, not even quotes, is null. */
 export type Row = (string | null)[];
 
-const SEPARATORS = new Map([
-  [",", "commas"],
-  [";", "semicolons"],
-  ["\t", "tabs"],
-  ["|", "bars"],
-]);
 const SAMPLE_CHARACTERS = 64 * 1024;
 
 /** The separator that most rows have. Where every row has two kinds, only Logstash's comma coming first decides. */
 function detectSeparator(text: string, name: string, warn: (message: string) => void): string {
-  const sample = text
-    .slice(0, SAMPLE_CHARACTERS)
-    .replace(/"[^"]*"/g, "q")
-    .split("\n");
+  const sample = withoutQuoted(text.slice(0, SAMPLE_CHARACTERS)).split("\n");
   if (text.length > SAMPLE_CHARACTERS && sample.length > 1) sample.pop();
   const rows = sample.filter((row) => /[^\s,;|]/.test(row));
-  const counts = [...SEPARATORS.keys()].map((mark) => ({
-    mark,
-    rows: rows.filter((row) => row.includes(mark)).length,
-  }));
-  const most = Math.max(...counts.map((count) => count.rows));
-  // In a list of bare keys, a stray semicolon is part of a key.
-  if (most * 2 <= rows.length) return ",";
-  const [best = ",", rival] = counts.filter((count) => count.rows === most).map(({ mark }) => mark);
+  const [best = ",", rival] = likelySeparators(rows);
   if (rival === undefined) return best;
-  const doubt = `${name}: the rows have both ${SEPARATORS.get(best)} and ${SEPARATORS.get(rival)}`;
+  const doubt = `${name}: the rows have both ${SEPARATOR_NAMES.get(best)} and ${SEPARATOR_NAMES.get(rival)}`;
   if (best !== "," || rows.some((row) => row.indexOf(rival) < row.indexOf(","))) {
     throw new LogflumeError("config", `${doubt}. Set csv_separator to the one that separates the columns.`);
   }
@@ -54,10 +39,10 @@ export function readRows(
   separator: string | undefined,
   warn: (message: string) => void,
 ): Row[] {
-  // Excel's way to name the separator.
-  const declared = /^"?sep=(.)"?[,;\t]*(?=\n)/i.exec(file);
-  const text = file.slice(declared?.[0].length ?? 0);
-  const delimiter = separator ?? declared?.[1] ?? detectSeparator(text, name, warn);
+  const lineEnd = Math.max(0, file.indexOf("\n"));
+  const declared = declaredSeparator(file.slice(0, lineEnd));
+  const text = declared === undefined ? file : file.slice(lineEnd);
+  const delimiter = separator ?? declared ?? detectSeparator(text, name, warn);
   const options: Options = { delimiter, record_delimiter: "\n", relax_column_count: true };
   const { parse } = requirePackage<typeof import("csv-parse/sync")>("csv-parse/sync");
   const read = (more?: Options): Row[] => parse(text, { ...options, ...more }) as Row[];

@@ -1,10 +1,9 @@
 import { type Fields, setOwn, type Value } from "../../../core/event/value.ts";
+import { isFilled } from "../../../engines/csv/dialect.ts";
 import { quoted, type Remarks } from "../../../engines/lookup/remarks.ts";
 import { LogflumeError } from "../../../support/errors.ts";
 import { didYouMean } from "../../../support/nearest.ts";
 import type { Row } from "./csv-rows.ts";
-
-const isFilled = (cell: string | null): boolean => cell !== null && cell.trim() !== "";
 
 /** 8080 as a spreadsheet may save it: with a point, an exponent, groups of digits, or full-width digits. */
 const FORMATTED_NUMBER =
@@ -30,6 +29,12 @@ export function pairEntries(rows: readonly Row[], name: string, remarks: Remarks
   return entries;
 }
 
+/** Letter case counts only where it tells two columns apart. */
+function indexOfColumn(header: readonly string[], name: string): number {
+  const exact = header.indexOf(name);
+  return exact >= 0 ? exact : header.findIndex((column) => column.toLowerCase() === name.trim().toLowerCase());
+}
+
 /** A header, then an object for each row. Cells are trimmed, and empty ones left out. */
 export function tableEntries(
   rows: readonly Row[],
@@ -48,7 +53,7 @@ export function tableEntries(
   const header = (rows[start] as Row).map((cell) => cell?.trim() ?? "");
   const twice = header.find((column, index) => column !== "" && header.indexOf(column) < index);
   if (twice) throw mistake(start, `the header has ${quoted(twice)} twice`);
-  const keyIndex = keyColumn === undefined ? header.findIndex(isFilled) : header.indexOf(keyColumn);
+  const keyIndex = keyColumn === undefined ? header.findIndex(isFilled) : indexOfColumn(header, keyColumn);
   if (keyIndex < 0)
     throw mistake(start, `the header has no column "${keyColumn}".${didYouMean(`${keyColumn}`, header)}`);
 

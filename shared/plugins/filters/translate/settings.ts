@@ -42,7 +42,10 @@ export const SETTINGS = {
     types.boolean,
     "The first row of the CSV file names the columns, and each key gives an object of its row's other cells, trimmed and without the empty ones.",
   ).default(false),
-  csv_key_column: setting(types.string, "With `csv_header`, the column of the keys. The default is the first."),
+  csv_key_column: setting(
+    types.string,
+    "With `csv_header`, the column of the keys, in any letter case. The default is the first.",
+  ),
   csv_separator: setting(
     types.string,
     "The CSV file's separator. By default a comma, semicolon, tab or bar is detected.",

@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { createHash, type Hash } from "node:crypto";
 import type { Origin } from "../../../core/event/event.ts";
 import { type Batch, type RawRecord, sizedBatch } from "../../../core/pipeline/batch.ts";
 import type { Frame } from "../../../engines/framing/framer.ts";
@@ -12,10 +12,13 @@ const EVENTS_PER_BATCH = 500;
 const FIRST_BATCH_CHARACTERS = 2 ** 15;
 const MOST_BATCH_CHARACTERS = 2 ** 21;
 
+export const startKey = (source: string, offset: number): Hash => createHash("sha256").update(`${source}\n${offset}\n`);
+export const finishKey = (key: Hash, bytes: Buffer | string): string =>
+  key.update(bytes).digest("base64url").slice(0, 22);
+
 /** A record's identity. Every document id starts with it, so this recipe must never change. */
-export function recordKey(source: string, offset: number, bytes: Buffer | string): string {
-  return createHash("sha256").update(`${source}\n${offset}\n`).update(bytes).digest("base64url").slice(0, 22);
-}
+export const recordKey = (source: string, offset: number, bytes: Buffer | string): string =>
+  finishKey(startKey(source, offset), bytes);
 
 class BlobOrigin implements Origin {
   readonly key: string;
@@ -39,7 +42,7 @@ export class Batcher {
   lastKey: string | undefined;
   /** Records that end by here are passed over. */
   skipTo: number;
-  readonly #source: string;
+  readonly source: string;
   readonly #format: Format;
   readonly #sent: string | undefined;
   #records: RawRecord[] = [];
@@ -48,7 +51,7 @@ export class Batcher {
 
   /** `source` is `account/container/name`. */
   constructor(source: string, format: Format, { skipTo = 0, sent }: Place) {
-    this.#source = source;
+    this.source = source;
     this.#format = format;
     this.skipTo = skipTo;
     this.#sent = sent;
@@ -56,7 +59,7 @@ export class Batcher {
 
   /** Whether `frame` has yet to be delivered. */
   isNew(frame: Frame): boolean {
-    return !this.#isSkipped(frame) && new BlobOrigin(this.#source, frame).key !== this.#sent;
+    return !this.#isSkipped(frame) && new BlobOrigin(this.source, frame).key !== this.#sent;
   }
 
   #isSkipped({ offset, bytes }: Frame): boolean {
@@ -66,7 +69,7 @@ export class Batcher {
   *add(frames: readonly Frame[]): Generator<Batch> {
     for (const frame of frames) {
       if (this.#isSkipped(frame)) continue;
-      const origin = new BlobOrigin(this.#source, frame);
+      const origin = new BlobOrigin(this.source, frame);
       this.lastKey = origin.key;
       if (origin.key === this.#sent) continue;
       this.#records.push(toRecord(frame, origin));

@@ -1,11 +1,17 @@
 import type { Event } from "../../../core/event/event.ts";
 import { compileField, type FieldRef } from "../../../core/event/field.ts";
-import type { Batch, RawRecord } from "../../../core/pipeline/batch.ts";
+import { type Batch, type RawRecord, warnOnce } from "../../../core/pipeline/batch.ts";
 import type { Decoder } from "../../../core/pipeline/codec.ts";
 import { legacyFlowDecoder } from "../../../engines/formats/flow-legacy.ts";
 import { textDecoder } from "../../../engines/formats/text.ts";
 import { decodeRecords } from "../../../engines/framing/records.ts";
-import { type Envelope, MAX_RECORD_BYTES, RECORDS_ENVELOPE, type Rules } from "../../../engines/framing/rules.ts";
+import {
+  compactJson,
+  type Envelope,
+  MAX_RECORD_BYTES,
+  RECORDS_ENVELOPE,
+  type Rules,
+} from "../../../engines/framing/rules.ts";
 import type { Context, Settings } from "./settings.ts";
 
 /** How one blob is cut into records, and those are decoded. */
@@ -16,11 +22,9 @@ export interface Format {
   decode(records: readonly RawRecord[]): Batch;
 }
 
-const compact = (json: string): string => json.replace(/("(?:[^"\\]|\\.)*")|\s+/g, "$1");
-
 function envelopeOf({ file_head, file_tail }: Settings, context: Context): Envelope {
-  const head = compact(file_head || RECORDS_ENVELOPE.head);
-  const tail = compact(file_tail || (head === "[" ? "]" : RECORDS_ENVELOPE.tail));
+  const head = compactJson(file_head || RECORDS_ENVELOPE.head);
+  const tail = compactJson(file_tail || (head === "[" ? "]" : RECORDS_ENVELOPE.tail));
   try {
     JSON.parse(head + tail);
     if (head.endsWith("[")) return head === "[" ? RECORDS_ENVELOPE : { head, tail };
@@ -85,18 +89,19 @@ const nameAdder =
 /** Gives each blob's format, by its name. */
 export async function formatChooser(settings: Settings, context: Context): Promise<(name: string) => Format> {
   warnOfIdleSettings(settings, context);
-  const envelope = context.codec.decoder?.framing === "json" ? envelopeOf(settings, context) : undefined;
+  const envelope = context.codec.decoder?.framing === "json" ? envelopeOf(settings, context) : RECORDS_ENVELOPE;
   const decoderOf = await decoderChooser(settings, context);
   const addsName = settings.addfilename && !isLegacyFlow(settings, context);
   const nameField = addsName ? compileField("filename") : settings.azureblob?.nameField;
   const isRewritten = settings.logtype === "wadiis" || context.codec.name === "w3c";
+  const warn = warnOnce(context.log);
   return (name) => {
     const decoder = decoderOf(name);
     const addName = nameField && nameAdder(nameField, name);
     return {
-      rules: { decoder, envelope, maxRecordBytes: MAX_RECORD_BYTES },
+      rules: { decoder, envelope, maxRecordBytes: MAX_RECORD_BYTES, headBytes: settings.azureblob?.headBytes },
       isRewritten,
-      decode: (records) => decodeRecords(decoder, records, addName),
+      decode: (records) => decodeRecords(decoder, records, addName, warn),
     };
   };
 }

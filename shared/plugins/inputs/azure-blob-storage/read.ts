@@ -2,11 +2,12 @@ import type { Batch } from "../../../core/pipeline/batch.ts";
 import type { SliceEnd } from "../../../core/pipeline/input.ts";
 import { BEHIND_BYTES, Framer } from "../../../engines/framing/framer.ts";
 import { GzipFault, inflate, isGzip } from "../../../engines/framing/gzip.ts";
-import { START } from "../../../engines/framing/rules.ts";
+import { MAX_RECORD_BYTES, type Rules, START } from "../../../engines/framing/rules.ts";
 import { Batcher } from "./batches.ts";
 import { BlobBytes, Replaced } from "./blob-bytes.ts";
 import { bears, markOf, type Place, type Result, type Slice, type Status } from "./cursor.ts";
 import { startsAsRegistry } from "./registry.ts";
+import { endOfSentList } from "./sent-list.ts";
 import type { Source } from "./source.ts";
 
 /** Records are cut from this much at a time, so that few are in memory at once. */
@@ -16,12 +17,17 @@ const FLOW_MARK_BYTES = 32;
 
 type Reading<End = Status> = AsyncGenerator<Batch, End, void>;
 
+/** A blob that is built from blocks can gain records before its end. One that was uploaded whole may be seen to have. */
+const growsInPlace = ({ isAppendBlob, version, place }: Slice): boolean =>
+  !(isAppendBlob || version.md5) || Boolean(place.sent || place.skipTo) || version.size > MAX_RECORD_BYTES;
+
 class SliceReader {
   readonly bytes: BlobBytes;
   readonly #source: Source;
   readonly #name: string;
   readonly #slice: Slice;
   readonly #batcher: Batcher;
+  readonly #rules: Rules;
   readonly #framer: Framer;
   #place: Place;
 
@@ -35,12 +41,16 @@ class SliceReader {
     this.#slice = slice;
     this.#place = place;
     this.#batcher = new Batcher(`${source.container.path}/${name}`, format, place);
-    this.#framer = new Framer(format.rules, { from: { offset: place.offset, state: place.state }, keepsBytes: true });
+    this.#rules = { ...format.rules, growsInPlace: growsInPlace(slice) };
+    this.#framer = new Framer(this.#rules, { from: { offset: place.offset, state: place.state }, keepsBytes: true });
   }
 
   async *read(): Reading<Result> {
     const { place, until, isExact } = this.#slice;
-    const first = await this.bytes.readTo(place.gzip ? this.#source.sliceBytes : until, isExact);
+    const sentLine = place.offset === 0 && this.#rules.decoder.holdsJson && !place.gzip ? place.sent : undefined;
+    const firstEnd = place.gzip ? this.#source.sliceBytes : Math.max(until, sentLine ? MAX_RECORD_BYTES : 0);
+    const first = await this.bytes.readTo(firstEnd, isExact);
+    if (sentLine) this.#batcher.skipTo = endOfSentList(this.#batcher.source, this.#rules, first, sentLine);
     if (place.offset === 0 && startsAsRegistry(first)) {
       this.#source.log.info("skipped a Logstash registry", { blob: this.#name });
       return { status: "done", place: START };

@@ -1,10 +1,11 @@
 import { randomUUID } from "node:crypto";
 import { Event, type Origin } from "../../../core/event/event.ts";
-import { type Batch, decodeBatch, type RawRecord } from "../../../core/pipeline/batch.ts";
+import { type Batch, type RawRecord, warnOnce } from "../../../core/pipeline/batch.ts";
 import type { Decoder } from "../../../core/pipeline/codec.ts";
 import type { SlicedInput } from "../../../core/pipeline/input.ts";
 import type { CodecContext } from "../../../core/pipeline/plugin.ts";
 import type { Schedule } from "../../../core/time/schedule.ts";
+import { decodeRecords } from "../../../engines/framing/records.ts";
 import { digest } from "../../../support/digest.ts";
 import { LogflumeError, messageOf } from "../../../support/errors.ts";
 import { recordsOf } from "./body.ts";
@@ -29,6 +30,7 @@ export function createInput(
   { id, codec, signal, log }: Pick<CodecContext, "id" | "codec" | "signal" | "log">,
 ): SlicedInput<Cursor, Slice, true> {
   const decoder = codec.decoder as Decoder;
+  const warn = warnOnce(log);
   return {
     kind: "sliced",
     source: `http_poller/${id}`,
@@ -78,11 +80,12 @@ export function createInput(
       for (let from = 0; from < records.length; from += BATCH_RECORDS) {
         const batch = records
           .slice(from, from + BATCH_RECORDS)
-          .map(({ text, header }, index) => ({ text, header, origin: originOf(from + index, text) }));
-        yield decodeBatch(decoder, batch, (event) => {
+          .map((record, index) => ({ ...record, origin: originOf(from + index, record.text) }));
+        const extend = (event: Event): void => {
           shaper.moveToTarget(event);
           addMetadata(event);
-        });
+        };
+        yield decodeRecords(decoder, batch, extend, warn);
       }
       return { result: true, bytesRead };
     },
@@ -101,7 +104,7 @@ export function createInput(
       return { cursor: `polls delivered: ${delivered.reduce((sum, [, polls]) => sum + polls, 0)}` };
     },
 
-    decode: (record) => decodeBatch(decoder, [record], shaper.moveToTarget),
+    decode: (record) => decodeRecords(decoder, [record], shaper.moveToTarget),
 
     async close() {
       await Promise.all([...endpoints.values()].map(({ client }) => client.close()));

@@ -70,6 +70,16 @@ test("path_filters choose blobs, and the name goes where it is told", async () =
   ]);
 });
 
+test("file_head_bytes names the envelope of a list that is not `records`", async () => {
+  const { commit, poll } = await azureblob("codec => json file_head_bytes => 19 file_tail_bytes => 3");
+  const events = [];
+  for (const items of ['{"n":1}', '{"n":1},{"n":2}']) {
+    await commit("a.json", [`{"page": {"value":[${items}]}}`]);
+    events.push(...(await poll()).map(({ fields }) => fields.page));
+  }
+  expect(events).toEqual([{ value: [{ n: 1 }] }, { value: [{ n: 2 }] }]);
+});
+
 const pipeline = (settings) => `input { azureblob { container => "logs" ${settings} } }`;
 
 test.each([

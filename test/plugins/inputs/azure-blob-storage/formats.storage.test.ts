@@ -1,6 +1,6 @@
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
-import { blobPipeline, comparable, SMALL_SLICES, watchedStorage } from "./support.ts";
+import { blobPipeline, comparable, flowBlob, SMALL_SLICES, watchedStorage } from "./support.ts";
 
 const rows = (count, row) => Array.from({ length: count }, (_, index) => row(index));
 const diagnostic = (index) => ({ time: `2025-03-01T10:00:0${index}Z`, category: "AccessLog", properties: { index } });
@@ -115,6 +115,54 @@ test("a damaged record of a list is a dead letter, and a bad line is a tagged ev
   const letters = await deadLetters();
   expect(letters).toMatchObject([{ kind: "malformed", position: "byte 23", record: { text: '{"time":"cut' } }]);
   expect(input.decode(letters[0].record).rejects).toHaveLength(1);
+});
+
+describe("json_lines on a records list", () => {
+  const list = (count) => JSON.stringify({ records: rows(count, diagnostic) });
+  const indexes = (events) => events.flatMap(({ fields }) => fields.records.map(({ properties }) => properties.index));
+
+  test.each([3600, 0])("gives each record of a growing blob once, with quiet_period %i", async (seconds) => {
+    const { container, commit, poll, again } = await blobPipeline(`codec => json_lines quiet_period => ${seconds}`);
+    const flow = flowBlob(container);
+    const events = [];
+    for (const count of [1, 2, 3]) {
+      await flow.grow(5);
+      await commit("other.json", [list(count)]);
+      events.push(...(await poll()));
+      expect(events).toHaveLength(2 * count);
+    }
+    const asJson = await again("codec => json", { name: `json-${container.containerName}` });
+    expect(comparable(events)).toEqual(comparable(await asJson.poll()));
+  });
+
+  test("that was delivered as one line goes on with only its new records", async () => {
+    const { upload, commit, poll } = await blobPipeline("codec => json_lines");
+    await upload("a.json", list(2));
+    const first = await poll();
+    expect([first.length, indexes(first)]).toEqual([1, [0, 1]]);
+    await commit("a.json", [list(4)]);
+    expect(indexes(await poll())).toEqual([2, 3]);
+  });
+});
+
+test("a CSV header that was stored without its separator still serves", async () => {
+  const { append, poll, cursors } = await blobPipeline("codec => csv { autodetect_column_names => true }");
+  await append("a.csv", "ip;owner\n10.0.0.4;Web\n");
+  await poll();
+  const { value, etag } = await cursors.units.get("a.csv");
+  await cursors.units.put("a.csv", { ...value, state: { header: "ip;owner" } }, etag);
+  await append("a.csv", "10.0.0.5;Data\n");
+  expect(await poll()).toMatchObject([{ fields: { ip: "10.0.0.5", owner: "Data" } }]);
+});
+
+test("a doubt is logged once for each blob, with its place", async () => {
+  const { upload, poll, logs } = await blobPipeline("codec => csv");
+  for (const name of ["a.csv", "b.csv"]) await upload(name, "1\n2;3\n4;5\n");
+  await poll();
+  expect(logs.filter((line) => line.startsWith("WARN")).sort()).toEqual([
+    expect.stringMatching(/set separator.*a\.csv position="byte 2"/),
+    expect.stringMatching(/set separator.*b\.csv position="byte 2"/),
+  ]);
 });
 
 describe("limits", () => {

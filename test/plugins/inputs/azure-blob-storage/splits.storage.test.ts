@@ -29,12 +29,15 @@ function follower({ input, cursors }, name) {
   return followed;
 }
 
-const PARALLEL = ["lines", "JSON lines", "JSON values", "flow logs"];
+const PARALLEL = ["lines", "JSON lines", "JSON values", "flow logs"].flatMap((name) => [
+  name,
+  `${name} with raw line feeds`,
+]);
 
 test.each(Object.entries(FORMATS))(
   "any split of %s into blocks, polls and slices gives the events and ids of reading it whole",
   async (format, [codec, logs]) => {
-    const sizes = { sliceBytes: format === "lines" ? 40 : 200, gzipSliceBytes: 200 };
+    const sizes = { sliceBytes: format === "lines" ? 40 : format.includes("raw") ? 80 : 200, gzipSliceBytes: 200 };
     const sliced = await blobPipeline(`codec => ${codec} quiet_period => 3600`, { sizes });
     const quiet = await sliced.again(`codec => ${codec} quiet_period => 0`);
     const whole = await sliced.again(`codec => ${codec} quiet_period => 0`, { sizes: undefined });
