@@ -119,7 +119,7 @@ function setTimestamp(general: FieldRef): FieldRef["set"] {
 export function compileField(name: string): FieldRef {
   const path = parseFieldPath(name);
   if (!path) {
-    const fail = failingTypo(name, `"${name}" is not a valid field reference. Write name or [outer][inner].`);
+    const fail = failingTypo({ text: name }, `"${name}" is not a valid field reference. Write name or [outer][inner].`);
     return { name, path: [name], get: fail, set: fail, remove: fail };
   }
   const general = dynamicField(name);

@@ -1,7 +1,8 @@
 import { LogflumeError } from "../../support/errors.ts";
 
-/** `written` is the pipeline's text that the message is about. */
-export type TypoListener = (written: string, message: string) => void;
+/** What to look for in the pipeline: some text, in the value of `key` if that is given. */
+export type Written = { readonly text: string; readonly key?: string };
+export type TypoListener = (written: Written, message: string) => void;
 
 /** Not an argument, because every filter compiles its references through helpers that have no context. */
 let listener: TypoListener | undefined;
@@ -21,7 +22,7 @@ export function listeningForTypos<T>(listen: TypoListener, work: () => T): T {
  * Reports a mistake that Logstash notices only when an event reaches it, if ever. While a filter is compiled, that is
  * a warning which ends with the `effect`. Anywhere else it throws a `config` error.
  */
-export function noteTypo(written: string, mistake: string, effect: string): void {
+export function noteTypo(written: Written, mistake: string, effect: string): void {
   if (!listener) throw new LogflumeError("config", mistake);
   listener(written, `${mistake} ${effect}`);
 }
@@ -30,7 +31,7 @@ export function noteTypo(written: string, mistake: string, effect: string): void
 export class TypoError extends LogflumeError {}
 
 /** Notes a typo, and gives the function that fails an event which reaches it. */
-export function failingTypo(written: string, mistake: string): () => never {
+export function failingTypo(written: Written, mistake: string): () => never {
   noteTypo(written, mistake, "The filter fails on each event that reaches this.");
   return () => {
     throw new TypoError("filter", mistake);

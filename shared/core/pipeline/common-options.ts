@@ -26,8 +26,12 @@ const addedValues: SettingType<Template[]> = {
   coerce(written) {
     if (!(written instanceof Map)) return templates.coerce(written);
     const pairs = [...written].map((pair) => rubyText(literalToValue(pair)));
-    const [key = ""] = written.keys();
-    noteTypo(key, "add_field does not nest a hash: write [outer][inner] as the name.", "Each pair is added as text.");
+    const [text = ""] = written.keys();
+    noteTypo(
+      { text },
+      "add_field does not nest a hash: write [outer][inner] as the name.",
+      "Each pair is added as text.",
+    );
     return pairs;
   },
 };

@@ -41,6 +41,11 @@ test.each([
     [{ a: 1 }, { '"b", "c"': 1 }],
   ],
   [
+    'mutate { rename => { "x" => "[c]" "a" => "[b]" } rename => { "a" => "^[c]" } }',
+    [{ x: 1 }, { c: 1 }],
+    [{ a: 1 }, { a: 1, tags: ["_mutate_error"] }],
+  ],
+  [
     'if [a] { mutate { add_field => { "l" => { ^"env" => "prod" } } } }',
     [{ m: 1 }, { m: 1 }],
     [{ a: 1 }, { a: 1, l: '["env", "prod"]' }],

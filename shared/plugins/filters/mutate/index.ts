@@ -4,7 +4,7 @@ import type { FilterContext } from "../../../core/pipeline/filter.ts";
 import { defineFilter } from "../../../core/pipeline/plugin.ts";
 import { tagFailures } from "../../../core/pipeline/tag-failures.ts";
 import { CONVERSIONS } from "./conversions.ts";
-import { newName, withOneValue } from "./one-value.ts";
+import { compileRename, withOneValue } from "./one-value.ts";
 import type { Operation } from "./operations.ts";
 import * as operations from "./operations.ts";
 import { type MutateSetting, type MutateSettings, settings } from "./settings.ts";
@@ -27,7 +27,7 @@ function compileOperations(given: MutateSettings, context: FilterContext<MutateS
     compiled.push(...compileEach(context, name, entries, compile));
   };
   add("coerce", given.coerce, (entry) => operations.assign(...entry, (present) => present === null));
-  add("rename", given.rename, ([name, names]) => operations.rename(name, newName(name, names)));
+  add("rename", given.rename, compileRename);
   add("update", given.update, (entry) => operations.assign(...entry, (present) => present !== undefined));
   add("replace", given.replace, (entry) => operations.assign(...entry, () => true));
   add("convert", given.convert, ([name, type]) => operations.convert(name, CONVERSIONS[type]));

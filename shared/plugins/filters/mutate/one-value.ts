@@ -1,7 +1,8 @@
 import { compileField } from "../../../core/event/field.ts";
+import { parseFieldPath } from "../../../core/event/field-path.ts";
 import { rubyText } from "../../../core/event/text.ts";
 import { failingTypo, noteTypo } from "../../../core/event/typo.ts";
-import type { Operation } from "./operations.ts";
+import { type Operation, rename } from "./operations.ts";
 import type { OneValue } from "./settings.ts";
 
 const mistake = (name: string, values: OneValue): string =>
@@ -14,17 +15,17 @@ export function withOneValue(
   return ([name, values]) => {
     if (values[1] === undefined) return compile(name, values[0]);
     const { get } = compileField(name);
-    const fail = failingTypo(values[1], mistake(name, values));
+    const fail = failingTypo({ key: name, text: values[1] }, mistake(name, values));
     return (event) => {
       if ((get(event) ?? null) !== null) fail();
     };
   };
 }
 
-/** The new name of a field. Of several, Logstash makes one text. */
-export function newName(name: string, values: OneValue): string {
-  if (values[1] === undefined) return values[0];
+/** Of several new names, Logstash makes one text, which serves if it has no brackets inside. */
+export function compileRename([name, values]: [string, OneValue]): Operation {
   const joined = rubyText([...values]);
-  noteTypo(values[1], mistake(name, values), `The new name is the text ${joined}.`);
-  return joined;
+  if (values[1] === undefined || !parseFieldPath(joined)) return withOneValue(rename)([name, values]);
+  noteTypo({ key: name, text: values[1] }, mistake(name, values), `The new name is the text ${joined}.`);
+  return rename(name, joined);
 }
