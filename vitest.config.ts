@@ -1,10 +1,12 @@
 import { defineConfig } from "vitest/config";
+import { reportSkipped, skipFilesOnLack } from "./test/helpers/skipped.ts";
 
 // The built app must be loaded by Node itself, as the Functions worker loads it.
 const common = { testTimeout: 120_000, hookTimeout: 180_000, server: { deps: { external: [/\/dist\//] } } };
 
 // A test's name says what it needs, so that running one file starts no server that it does not use.
 export default defineConfig({
+  plugins: [reportSkipped()],
   test: {
     projects: [
       {
@@ -12,9 +14,10 @@ export default defineConfig({
           ...common,
           name: "unit",
           include: ["test/**/*.test.ts"],
-          exclude: ["test/**/*.{storage,search}.test.ts"],
+          exclude: ["test/**/*.{server,storage,search}.test.ts"],
         },
       },
+      { test: { ...common, name: "server", include: ["test/**/*.server.test.ts"] } },
       {
         test: {
           ...common,
@@ -24,6 +27,7 @@ export default defineConfig({
         },
       },
       {
+        plugins: [skipFilesOnLack()],
         test: {
           ...common,
           name: "search",

@@ -26,6 +26,8 @@ export async function findJava(flavor: Flavor): Promise<string> {
     title,
     java: [oldest, newest],
   } = FLAVORS[flavor];
+  if (process.platform === "win32")
+    throw new Error(`${title} is started by a shell script. Use WSL, or set ELASTICSEARCH_URL.`);
   const needs = `${title} needs Java ${oldest} to ${newest}`;
   const command = process.env.JAVA_HOME ? join(process.env.JAVA_HOME, "bin", "java") : "java";
   const { stderr } = await run(command, ["-XshowSettings:properties", "-version"]).catch(() => {

@@ -71,8 +71,6 @@ async function urlIfReady(home: string, flavor: Flavor): Promise<string | undefi
 export async function startSearchServer(options: SearchServerOptions = {}): Promise<SearchServer> {
   const { flavor = "opensearch", port = 0, heapMb = 768 } = options;
   const { title, envPrefix } = FLAVORS[flavor];
-  if (process.platform === "win32")
-    throw new Error(`${title} is started by a shell script. Use WSL, or set ELASTICSEARCH_URL.`);
   const javaHome = await findJava(flavor);
   const owner = process.getuid?.() === 0 ? NOBODY : undefined;
   const home = prepareHome(await install(flavor), flavor, port, owner);

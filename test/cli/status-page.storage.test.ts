@@ -1,15 +1,12 @@
-import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
 import { chromium } from "playwright-core";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { PROGRAMS } from "../../scripts/test-programs/programs.ts";
 import { logflume, startLogflume } from "../helpers/cli.ts";
+import { describeNeeding } from "../helpers/needs.ts";
 import { scratch } from "../helpers/pipeline.ts";
 import { azurite, newContainer, uniqueName } from "../helpers/storage.ts";
 
 const HOSTILE = "<img src=x onerror=document.title=1><script>document.title=1</script>";
-const BROWSER = process.env.PATH.split(delimiter)
-  .flatMap((folder) => ["chromium", "google-chrome"].map((name) => join(folder, name)))
-  .find(existsSync);
 
 /** A pipeline that has delivered two events, dropped one, kept a dead letter, and now cannot write. */
 async function troubledPipeline() {
@@ -55,14 +52,13 @@ test("status gives lag, errors, dead letters and each filter's counts, as JSON a
   expect(text.stdout).toMatch(/logs \(.*\): Failing.*Bytes behind +8 B.*parse +2 +2 +0 +1/s);
 });
 
-test.skipIf(!BROWSER && !process.env.CI)(
-  "the page shows it in Chromium, runs no log text and loads nothing else",
-  async () => {
+describeNeeding([PROGRAMS.chromium], "the status page in a browser", () => {
+  test("it shows the trouble, runs no log text and loads nothing else", async () => {
     const { path, options } = await troubledPipeline();
     const { output } = startLogflume(["status", "-f", path, "--serve", "0"], options);
     const url = await vi.waitUntil(() => /http:\S+/.exec(output.stderr)?.[0], 60_000);
     const browser = await chromium.launch({
-      executablePath: BROWSER,
+      executablePath: PROGRAMS.chromium.path,
       args: [
         "--disable-quic",
         "--disable-background-networking",
@@ -84,7 +80,5 @@ test.skipIf(!BROWSER && !process.env.CI)(
     expect(await page.locator("svg rect:not([height='0'])").count()).toBe(1);
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(380);
     expect((await (await fetch(url)).json()).pipelines[0].deadLetters).toBe(1);
-  },
-);
-
-if (!BROWSER) console.warn("Skipping the status page test: install Chromium (apt-get install chromium).");
+  });
+});

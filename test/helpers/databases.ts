@@ -1,9 +1,10 @@
 import { execFileSync } from "node:child_process";
-import { existsSync, readdirSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import mysql from "mysql2/promise";
 import pg from "pg";
-import { findProgram, freePort, LocalServer } from "./local-server.ts";
+import { findProgram, PROGRAMS } from "../../scripts/test-programs/programs.ts";
+import { freePort, LocalServer } from "./local-server.ts";
 
 export const LOGIN = { user: "reader", password: "p@ss;w/rd &1" };
 
@@ -26,19 +27,13 @@ const runner = (open) => async (text) => {
   }
 };
 
-const DEBIAN_POSTGRES = "/usr/lib/postgresql";
-const versions = existsSync(DEBIAN_POSTGRES) ? readdirSync(DEBIAN_POSTGRES) : [];
-const postgres = findProgram(
-  "postgres",
-  versions.map((version) => join(DEBIAN_POSTGRES, version, "bin")),
-);
+const postgres = PROGRAMS.postgresql.path;
 
 // `start` gives a LocalServer with `url`, `sql(text)` and `certificate`. Set `tls` while it is stopped to offer TLS.
 
 export const POSTGRESQL = {
   name: "PostgreSQL",
-  installed: Boolean(postgres),
-  debianPackage: "postgresql",
+  needs: [PROGRAMS.postgresql, PROGRAMS.openssl],
   async start() {
     const port = await freePort();
     const sql = runner(async () => {
@@ -65,12 +60,11 @@ export const POSTGRESQL = {
   },
 };
 
-const [mariadbd, installDb] = [findProgram("mariadbd"), findProgram("mariadb-install-db")];
+const [mariadbd, installDb] = [PROGRAMS.mariadb.path, findProgram("mariadb-install-db")];
 
 export const MARIADB = {
   name: "MariaDB",
-  installed: Boolean(mariadbd && installDb),
-  debianPackage: "mariadb-server",
+  needs: [PROGRAMS.mariadb, PROGRAMS.openssl],
   async start() {
     const port = await freePort();
     const sql = runner(() =>

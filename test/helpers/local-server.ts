@@ -1,35 +1,15 @@
 import { spawn } from "node:child_process";
 import { randomInt } from "node:crypto";
 import { once } from "node:events";
-import { chownSync, existsSync, mkdtempSync, rmSync } from "node:fs";
+import { chownSync, mkdtempSync, rmSync } from "node:fs";
 import { createServer } from "node:net";
 import { tmpdir } from "node:os";
-import { delimiter, join } from "node:path";
-import { describe, onTestFinished, test, vi } from "vitest";
+import { join } from "node:path";
+import { onTestFinished, vi } from "vitest";
 
 const NOBODY = 65534;
 /** Database servers refuse to run as root. */
 const asOrdinaryUser = process.getuid?.() === 0 ? { uid: NOBODY, gid: NOBODY } : {};
-
-export function findProgram(name, folders = []) {
-  return [...folders, ...(process.env.PATH ?? "").split(delimiter), "/usr/sbin"]
-    .map((folder) => join(folder, name))
-    .find((path) => existsSync(path));
-}
-
-/** A suite that needs a server. Without it the suite is skipped with a notice, or in CI fails. */
-export function describeWithServer({ name, installed, debianPackage }, title, suite) {
-  if (installed) return describe(title, suite);
-  const advice = `${name} is not installed. Install it with: sudo apt-get install ${debianPackage}`;
-  if (process.env.CI && process.env.CI !== "false") {
-    return test(title, () => {
-      throw new Error(advice);
-    });
-  }
-  // Reporters may hide the console of a file with no failure.
-  process.stderr.write(`Skipped "${title}": ${advice}\n`);
-  return describe.skip(title, suite);
-}
 
 /** A free loopback port, below those that the system hands out, so that it stays free while its server is stopped. */
 export async function freePort(host = "127.0.0.1") {

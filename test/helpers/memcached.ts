@@ -1,8 +1,6 @@
 import { connect } from "node:net";
-import { findProgram, freePort, LocalServer } from "./local-server.ts";
-
-const program = findProgram("memcached");
-export const MEMCACHED = { name: "memcached", installed: Boolean(program), debianPackage: "memcached" };
+import { PROGRAMS } from "../../scripts/test-programs/programs.ts";
+import { freePort, LocalServer } from "./local-server.ts";
 
 /** A real memcached. Its helpers speak the text protocol, so they share no code with the filter. */
 export async function startMemcached(host = "127.0.0.1") {
@@ -13,7 +11,7 @@ export async function startMemcached(host = "127.0.0.1") {
     return Buffer.concat(await socket.toArray()).toString("latin1");
   };
   const server = new LocalServer({
-    command: () => [program, "-l", host, "-p", String(port), "-U", "0", "-t", "1"],
+    command: () => [PROGRAMS.memcached.path, "-l", host, "-p", String(port), "-U", "0", "-t", "1"],
     probe: () => say("version"),
     stopSignal: "SIGKILL",
   });

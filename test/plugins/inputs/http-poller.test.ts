@@ -4,7 +4,9 @@ import { connect } from "node:net";
 import { hostname } from "node:os";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
+import { PROGRAMS } from "../../../scripts/test-programs/programs.ts";
+import { describeNeeding } from "../../helpers/needs.ts";
 import { compile, plain, refusal, scratch } from "../../helpers/pipeline.ts";
 import { serve } from "./http-server.ts";
 
@@ -186,7 +188,7 @@ test("a proxy forwards plain requests", async () => {
   expect(proxy.requests).toMatchObject([{ url: `${target.url}/x`, headers: { "proxy-authorization": "Basic dTpw" } }]);
 });
 
-describe("TLS", () => {
+describeNeeding([PROGRAMS.openssl], "TLS", () => {
   async function secureServer(options = {}) {
     const folder = scratch();
     const [cert, key] = [join(folder, "cert.pem"), join(folder, "key.pem")];

@@ -1,7 +1,8 @@
 import { afterAll, beforeAll, beforeEach, expect, test, vi } from "vitest";
 import { float } from "../../../../shared/core/event/numbers.ts";
 import { LOGIN, MARIADB, POSTGRESQL } from "../../../helpers/databases.ts";
-import { describeWithServer, faultyServer, freePort, skipTime } from "../../../helpers/local-server.ts";
+import { faultyServer, freePort, skipTime } from "../../../helpers/local-server.ts";
+import { describeNeeding } from "../../../helpers/needs.ts";
 import { filters } from "../../../helpers/pipeline.ts";
 
 const FAILED = [{ tags: ["_jdbcstaticfailure"] }];
@@ -50,7 +51,7 @@ const DIALECTS = [
 ];
 
 for (const { database, ...dialect } of DIALECTS) {
-  describeWithServer(database, `jdbc_static on a real ${database.name}`, () => {
+  describeNeeding(database.needs, `jdbc_static on a real ${database.name}`, () => {
     let server;
     beforeAll(async () => {
       server = await database.start();

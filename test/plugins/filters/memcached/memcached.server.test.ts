@@ -1,10 +1,12 @@
 import { networkInterfaces } from "node:os";
 import { deflateSync } from "node:zlib";
 import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test } from "vitest";
+import { PROGRAMS } from "../../../../scripts/test-programs/programs.ts";
 import { float } from "../../../../shared/core/event/numbers.ts";
 import { jsonLines, logflume, ROOT } from "../../../helpers/cli.ts";
-import { describeWithServer, faultyServer, skipTime } from "../../../helpers/local-server.ts";
-import { MEMCACHED, startMemcached } from "../../../helpers/memcached.ts";
+import { faultyServer, skipTime } from "../../../helpers/local-server.ts";
+import { startMemcached } from "../../../helpers/memcached.ts";
+import { describeNeeding } from "../../../helpers/needs.ts";
 import { filters } from "../../../helpers/pipeline.ts";
 
 const GET = 'get => { "%{k}" => "v" }';
@@ -20,7 +22,7 @@ async function anotherServer(host) {
   return server;
 }
 
-describeWithServer(MEMCACHED, "the memcached filter on a real server", () => {
+describeNeeding([PROGRAMS.memcached], "the memcached filter on a real server", () => {
   let server;
   const filter = (settings) => filterOn([server.address], settings);
   beforeAll(async () => {
