@@ -1,5 +1,6 @@
 import { isMainThread } from "node:worker_threads";
 import { withWriter } from "../../core/event/byte-writer.ts";
+import { encodeInParts } from "../../core/event/encode-in-parts.ts";
 import { defineOutput } from "../../core/pipeline/plugin.ts";
 import { LogflumeError, messageOf } from "../../support/errors.ts";
 
@@ -22,9 +23,9 @@ export default defineOutput({
   create: (_settings, { codec }) => ({
     write: (events) =>
       withWriter(async (writer) => {
-        for (const event of events) codec.encode?.(event, writer);
         // A thread's output is copied with the whole buffer behind it, and only later.
-        await print(isMainThread ? writer.bytes() : Buffer.from(writer.bytes()));
+        for (const bytes of encodeInParts(events, codec.encode, writer))
+          await print(isMainThread ? bytes : Buffer.from(bytes));
         return [];
       }),
   }),

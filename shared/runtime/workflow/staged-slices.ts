@@ -1,6 +1,6 @@
 /** The checkpointed mode: reading, each top-level filter statement and delivery are activities of their own. */
 import type { Event } from "../../core/event/event.ts";
-import { type PackedEvent, packEvent, unpackEvent } from "../../core/event/pack.ts";
+import { type PackedBatch, type PackedEvent, packBatch, packEvent, unpackBatch } from "../../core/event/pack.ts";
 import { lettersForFailures } from "../../core/pipeline/dead-letter.ts";
 import { admit, bury, type Delivery } from "../../core/pipeline/deliver.ts";
 import { type Failure, runFilters } from "../../core/pipeline/run-filters.ts";
@@ -18,7 +18,7 @@ const EVENTS_PER_PART = 5000;
 const blobName = (name: string, stage: number | "original", part: number): string => `staged/${name}/${stage}-${part}`;
 
 async function load(app: App, blob: string): Promise<Event[]> {
-  return (await app.documents.read<PackedEvent[]>(blob)).map(unpackEvent);
+  return unpackBatch(await app.documents.read<PackedBatch | PackedEvent[]>(blob));
 }
 
 function checkRevision({ pipeline }: Feed, revision: string): void {
@@ -75,7 +75,7 @@ export async function filterSlice(app: App, feed: Feed, staged: StagedSlice): Pr
   const [from, to] = feed.pipeline.filters.boundaries.slice(staged.stage);
   const report = await eachPart(app, feed, staged, async (batch, part, { run }) => {
     const { events, failures } = await runFilters(feed.pipeline, batch, run, from, to);
-    await app.documents.write(blobName(staged.name, staged.stage + 1, part), events.map(packEvent));
+    await app.documents.write(blobName(staged.name, staged.stage + 1, part), packBatch(events));
     return failures;
   });
   return { ...staged, ...report, stage: staged.stage + 1 };

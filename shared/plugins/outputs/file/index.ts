@@ -4,6 +4,7 @@ import { gzip } from "node:zlib";
 import pLimit from "p-limit";
 import { type SettingType, setting, types } from "../../../core/config/setting.ts";
 import { ByteWriter } from "../../../core/event/byte-writer.ts";
+import { encodeInParts } from "../../../core/event/encode-in-parts.ts";
 import type { Event } from "../../../core/event/event.ts";
 import { defineOutput } from "../../../core/pipeline/plugin.ts";
 import { codeOf, LogflumeError, messageOf } from "../../../support/errors.ts";
@@ -31,7 +32,7 @@ export default defineOutput({
   name: "file",
   description: `Writes events to files on the local disk.
 
-A batch is appended to each file in one write, so several threads or processes can share a file on a local file system. It counts as delivered once the operating system has it. A batch that is retried after a crash is written again. Only one regular file is open at a time, so files can be rotated freely. A named pipe stays open.
+Events are appended whole, a few MB in one write, so several threads or processes can share a file on a local file system. It counts as delivered once the operating system has it. A batch that is retried after a crash is written again. Only one regular file is open at a time, so files can be rotated freely. A named pipe stays open.
 
 Event values in \`path\` can name subfolders, but cannot leave the folder above the first placeholder. An event whose path has \`..\` in it, or is no possible file name, goes to \`filename_failure\`.
 
@@ -67,7 +68,7 @@ In Azure an instance's disk is temporary: write to a mounted share.`,
     "A value with `..` in it sends the event to `filename_failure` even if the path would stay under the root.",
     "A name that the file system refuses sends the event to `filename_failure`. Logstash stops.",
     "`file_mode` and `dir_mode` are always octal, and must let the owner write. The umask applies to both.",
-    "With `gzip`, each batch is a gzip member of its own.",
+    "With `gzip`, each write is a gzip member of its own.",
   ],
   examples: [
     { title: "A file for each day", config: 'file { path => "flows/%{+yyyy-MM-dd}.ndjson.gz" gzip => true }' },
@@ -86,16 +87,15 @@ In Azure an instance's disk is temporary: write to a mounted share.`,
 
     // Writes take turns, so one buffer serves them all.
     const encoded = new ByteWriter();
-    async function bytesOf(events: readonly Event[]): Promise<Buffer> {
-      encoded.clear();
-      for (const event of overwrite ? events.slice(-1) : events) codec.encode?.(event, encoded);
-      return settings.gzip ? promisify(gzip)(encoded.bytes()) : encoded.bytes();
+    async function writeFile(path: string, events: readonly Event[], mayCreate: boolean): Promise<void> {
+      for (const bytes of encodeInParts(overwrite ? events.slice(-1) : events, codec.encode, encoded))
+        await writer.write(path, settings.gzip ? await promisify(gzip)(bytes) : bytes, mayCreate);
     }
 
     /** False if these events belong in the failure file. */
     async function writeOwnFile(path: string, events: readonly Event[]): Promise<boolean> {
       try {
-        await writer.write(path, await bytesOf(events), create);
+        await writeFile(path, events, create);
         return true;
       } catch (error) {
         const code = codeOf(error) ?? "";
@@ -110,7 +110,7 @@ In Azure an instance's disk is temporary: write to a mounted share.`,
         if (path === undefined || !(await writeOwnFile(path, group))) for (const event of group) strays.push(event);
       }
       if (strays.length === 0) return [];
-      await writer.write(failurePath, await bytesOf(strays), true).catch((error: unknown) => {
+      await writeFile(failurePath, strays, true).catch((error: unknown) => {
         throw cannotWrite(failurePath, error);
       });
       log.warn("events could not go to their own file", { events: strays.length, writtenTo: failurePath });
