@@ -34,7 +34,7 @@ export const USAGE = `Usage:
   logflume dead-letters replay -f PATH     send it again, and remove what succeeds
 
 Options:
-  -f, --path.config PATH                   a .conf file, or a folder whose .conf files are joined in name order
+  -f, --path.config PATH                   a .conf file, a folder whose .conf files are joined in name order, or a pipelines.yml
   -e, --config.string TEXT                 the pipeline itself; stdin and stdout if it has no input or output
   -w, --pipeline.workers N                 threads for the slices of blob and scheduled inputs (default 1)
   -t, --config.test_and_exit               check the pipeline and exit

@@ -1,17 +1,11 @@
-import { readPipeline } from "../shared/core/config/find-pipelines.ts";
+import type { Pipeline } from "../shared/core/pipeline/pipeline.ts";
 import { checkLines, runChecks } from "../shared/runtime/checks/run-checks.ts";
 import { clientsFromEnvironment } from "../shared/runtime/state/account.ts";
 import type { Invocation } from "./invocation.ts";
-import { namedPipelines } from "./named-pipelines.ts";
 
 /** `check --connect`, once the pipelines are known to compile: the deploy command's checks, from this machine. */
-export async function checkConnections(invocation: Invocation, words: string[]): Promise<number> {
+export async function checkConnections(invocation: Invocation, pipelines: readonly Pipeline[]): Promise<number> {
   const { flags, host } = invocation;
-  const pipelines = await Promise.all(
-    namedPipelines("check", words, flags).map((path) =>
-      invocation.compile(readPipeline(path), undefined, { quiet: true }),
-    ),
-  );
   const account = (await clientsFromEnvironment(host.env, host.credential)) && invocation.account;
   if (!account) process.stderr.write("AzureWebJobsStorage is not set, so there is no state account to check.\n");
   const checks = await runChecks({ pipelines, env: host.env, account });

@@ -1,10 +1,11 @@
 import { setMaxListeners } from "node:events";
-import { inlinePipeline, type PipelineFiles, readPipeline } from "../shared/core/config/find-pipelines.ts";
+import { inlinePipeline, type PipelineFiles } from "../shared/core/config/find-pipelines.ts";
 import { parsePipeline } from "../shared/core/config/parse.ts";
+import { isPipelineList, readPipelines } from "../shared/core/config/pipeline-sets.ts";
 import { formatProblem } from "../shared/core/config/problem.ts";
 import type { PipelineTree } from "../shared/core/config/syntax.ts";
 import type { Host } from "../shared/core/pipeline/compilation.ts";
-import { compilePipeline } from "../shared/core/pipeline/compile.ts";
+import { compilePipelines } from "../shared/core/pipeline/compile.ts";
 import type { Pipeline } from "../shared/core/pipeline/pipeline.ts";
 import { ECS_MODES } from "../shared/core/pipeline/plugin.ts";
 import { choose, createHost } from "../shared/runtime/host.ts";
@@ -70,29 +71,28 @@ export class Invocation {
     return openStateAccount(clientsForConnectionString(embedded.connectionString));
   });
 
-  /** Compiles a pipeline, prints its warnings, and closes it with the invocation. */
-  async compile(
-    files: PipelineFiles,
-    adapt?: (tree: PipelineTree) => PipelineTree,
-    { quiet = false } = {},
-  ): Promise<Pipeline> {
-    const pipeline = await compilePipeline(files, this.host, adapt);
-    if (!quiet) for (const warning of pipeline.warnings) process.stderr.write(`${formatProblem(warning)}\n`);
-    this.#closers.unshift(() => pipeline.close());
-    return pipeline;
-  }
-
-  /** The pipeline that -f or -e gives. */
-  chosenFiles(): PipelineFiles {
+  /** The pipelines that -f or -e gives: one, unless -f names a `pipelines.yml`. */
+  chosenFiles(): PipelineFiles[] {
     const { "path.config": path, "config.string": text, "pipeline.id": id } = this.flags;
     if ((path === undefined) === (text === undefined)) throw usageError("name one pipeline, with -f PATH or -e TEXT");
-    const files = path === undefined ? inlinePipeline(text ?? "") : readPipeline(path);
-    return { ...files, name: id ?? files.name };
+    if (id !== undefined && path !== undefined && isPipelineList(path))
+      throw usageError(`--pipeline.id cannot be used with ${path}, which names its pipelines itself`);
+    const list = path === undefined ? [inlinePipeline(text ?? "")] : readPipelines(path, this.host.env);
+    return list.map((files) => ({ ...files, name: id ?? files.name }));
   }
 
-  /** Compiles it. Threads are given the files as they were read, so that all run the same text. */
-  compileChosen(files: PipelineFiles, options?: { quiet?: boolean }): Promise<Pipeline> {
-    return this.compile(files, this.flags["config.string"] === undefined ? undefined : withStandardStreams, options);
+  /**
+   * Compiles them, prints their warnings, and closes them with the invocation.
+   * Threads are given the files as they were read, so that all run the same text.
+   */
+  async compile(list: readonly PipelineFiles[], { quiet = false } = {}): Promise<Pipeline[]> {
+    const adapt = this.flags["config.string"] === undefined ? undefined : withStandardStreams;
+    const pipelines = await compilePipelines(list, this.host, adapt);
+    for (const pipeline of pipelines) {
+      if (!quiet) for (const warning of pipeline.warnings) process.stderr.write(`${formatProblem(warning)}\n`);
+      this.onClose(() => pipeline.close());
+    }
+    return pipelines;
   }
 
   async close(): Promise<void> {

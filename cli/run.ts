@@ -1,5 +1,6 @@
 import type { PipelineFiles } from "../shared/core/config/find-pipelines.ts";
 import { parsePipeline } from "../shared/core/config/parse.ts";
+import { incompletenessOf } from "../shared/core/pipeline/links.ts";
 import type { FeedOptions } from "../shared/runtime/workflow/run-feeds.ts";
 import { runPipeline } from "../shared/runtime/workflow/run-pipeline.ts";
 import { limitYoungGeneration, tuneHeap } from "../shared/support/heap.ts";
@@ -8,11 +9,11 @@ import type { Invocation } from "./invocation.ts";
 
 /** One slice waits for the network while another is filtered. */
 const SLICES_PER_WORKER = 2;
-const STREAM_INPUTS = ["stdin", "generator"];
+const UNSLICED_INPUTS = ["stdin", "generator", "pipeline"];
 
 /** Told from the text, so that threads can load their packages while this one does. */
 function mayHaveSlices({ sources }: PipelineFiles): boolean {
-  return parsePipeline(sources).input.some((node) => node.kind === "plugin" && !STREAM_INPUTS.includes(node.name));
+  return parsePipeline(sources).input.some((node) => node.kind === "plugin" && !UNSLICED_INPUTS.includes(node.name));
 }
 
 export async function run(invocation: Invocation): Promise<number> {
@@ -20,23 +21,25 @@ export async function run(invocation: Invocation): Promise<number> {
   const workers = wholeNumber("-w", flags["pipeline.workers"] ?? "1", 1, 64);
   const files = invocation.chosenFiles();
   if (flags["config.test_and_exit"]) {
-    await invocation.compileChosen(files);
+    await invocation.compile(files);
     process.stderr.write("Configuration OK\n");
     return 0;
   }
   tuneHeap();
   const spread =
-    workers > 1 && mayHaveSlices(files)
+    workers > 1 && files.some(mayHaveSlices)
       ? (await import("./slice-threads.ts")).startThreads(workers, invocation, files)
       : undefined;
   if (!spread) limitYoungGeneration();
-  const pipeline = await invocation.compileChosen(files);
-  if (pipeline.incompleteness) throw usageError(pipeline.incompleteness);
+  const pipelines = await invocation.compile(files);
+  const incompleteness = incompletenessOf(pipelines);
+  if (incompleteness) throw usageError(incompleteness);
   // A table that cannot be loaded stops the command now, before any input is taken.
-  for (const { instance } of pipeline.filters.actions) await pipeline.started(instance);
+  for (const pipeline of pipelines)
+    for (const { instance } of pipeline.filters.actions) await pipeline.started(instance);
 
   // So does a state account that is wrongly named. Threads are given this thread's embedded one.
-  if (pipeline.inputs.some(({ instance }) => instance.kind === "sliced")) await account();
+  if (pipelines.some(({ resumes }) => resumes)) await account();
 
   const ended = new AbortController();
   const wrap: FeedOptions["wrap"] = async (own, app) => {
@@ -46,5 +49,5 @@ export async function run(invocation: Invocation): Promise<number> {
       : activities;
   };
   const options = { once: flags.once ?? false, parallelSlices: workers * SLICES_PER_WORKER, account, wrap };
-  return (await runPipeline(pipeline, host, options).finally(() => ended.abort())) ? 0 : 2;
+  return (await runPipeline(pipelines, host, options).finally(() => ended.abort())) ? 0 : 2;
 }

@@ -11,8 +11,8 @@ const send = (message: FromThread): void => parentPort?.postMessage(message);
 const stop = new AbortController();
 const env = { ...process.env };
 const invocation = await Invocation.open(flags, stop.signal, { env, sink: (...log) => send({ log }) });
-const pipeline = await invocation.compileChosen(files, { quiet: true });
-const activities = createActivities(new App([pipeline], invocation.host, invocation.account));
+const pipelines = await invocation.compile(files, { quiet: true });
+const activities = createActivities(new App(pipelines, invocation.host, invocation.account));
 
 parentPort?.on("message", (message: ToThread) => {
   if (message === "stop") return stop.abort();

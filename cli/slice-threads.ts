@@ -9,7 +9,7 @@ import type { Invocation } from "./invocation.ts";
 
 export interface ThreadSetup {
   readonly flags: Flags;
-  readonly files: PipelineFiles;
+  readonly files: readonly PipelineFiles[];
 }
 
 /** `embeddedConnection` is that of the main thread's embedded Azurite, if it has one. */
@@ -24,7 +24,7 @@ interface Lane {
 }
 
 /** A thread that compiles the pipeline for itself. After a crash, it starts again at its next slice. */
-function threadLane(invocation: Invocation, files: PipelineFiles): Lane {
+function threadLane(invocation: Invocation, files: readonly PipelineFiles[]): Lane {
   const { flags, host } = invocation;
   const waiting = new Map<number, PromiseWithResolvers<unknown>>();
   let [worker, nextId]: [Worker | undefined, number] = [undefined, 0];
@@ -75,7 +75,7 @@ function threadLane(invocation: Invocation, files: PipelineFiles): Lane {
 export function startThreads(
   count: number,
   invocation: Invocation,
-  files: PipelineFiles,
+  files: readonly PipelineFiles[],
 ): (own: Activities) => Activities {
   const threads = Array.from({ length: count - 1 }, () => threadLane(invocation, files));
   return (own) => {

@@ -1,9 +1,11 @@
 import { inlinePipeline, type PipelineFiles, readPipeline } from "./core/config/find-pipelines.ts";
+import { readPipelines } from "./core/config/pipeline-sets.ts";
 import { formatProblem } from "./core/config/problem.ts";
 import { cloneValue, type Fields } from "./core/event/value.ts";
 import type { Host } from "./core/pipeline/compilation.ts";
-import { compilePipeline } from "./core/pipeline/compile.ts";
+import { compilePipeline, compilePipelines } from "./core/pipeline/compile.ts";
 import { dryRun } from "./core/pipeline/dry-run.ts";
+import { incompletenessOf } from "./core/pipeline/links.ts";
 import { createHost } from "./runtime/host.ts";
 import type { StateAccount } from "./runtime/state/account.ts";
 import { runPipeline } from "./runtime/workflow/run-pipeline.ts";
@@ -19,23 +21,26 @@ const filesOf = (source: PipelineSource): PipelineFiles =>
   "path" in source ? readPipeline(source.path) : inlinePipeline(source.text, source.name);
 
 /**
- * Runs a pipeline until its inputs end or `signal` aborts. State is kept in the account that `AzureWebJobsStorage`
- * names. Throws a ConfigError for a refused pipeline; otherwise says whether all was delivered.
+ * Runs a pipeline, or those of a `pipelines.yml`, until the inputs end or `signal` aborts. State is kept in the account
+ * that `AzureWebJobsStorage` names. Throws a ConfigError for a refused pipeline; otherwise says whether all was delivered.
  */
 export async function run(options: RunOptions): Promise<{ delivered: boolean }> {
   const host = createHost(options);
-  const pipeline = await compilePipeline(filesOf(options), host);
-  if (pipeline.incompleteness) throw new LogflumeError("config", pipeline.incompleteness);
-  for (const warning of pipeline.warnings) host.log.warn("pipeline warning", { problem: formatProblem(warning) });
+  const list = "path" in options ? readPipelines(options.path, host.env) : [filesOf(options)];
+  const pipelines = await compilePipelines(list, host);
+  const incompleteness = incompletenessOf(pipelines);
+  if (incompleteness) throw new LogflumeError("config", incompleteness);
+  for (const warning of pipelines.flatMap(({ warnings }) => warnings))
+    host.log.warn("pipeline warning", { problem: formatProblem(warning) });
   const account = lazy(
     async (): Promise<StateAccount> => (await import("./runtime/state/account.ts")).namedStateAccount(host),
   );
   try {
     return {
-      delivered: await runPipeline(pipeline, host, { once: options.once ?? false, parallelSlices: 2, account }),
+      delivered: await runPipeline(pipelines, host, { once: options.once ?? false, parallelSlices: 2, account }),
     };
   } finally {
-    await pipeline.close();
+    await Promise.all(pipelines.map((pipeline) => pipeline.close()));
   }
 }
 

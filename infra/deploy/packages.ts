@@ -22,10 +22,11 @@ export const ENGINE_PACKAGES: readonly string[] = [
   "oniguruma-to-es",
   "p-limit",
   "picomatch",
+  "yaml",
 ];
 
 /** Never deployed for logflume's own sake. They cannot be optional: npm on an older Node would leave Azurite out. */
-export const COMMAND_LINE_PACKAGES: readonly string[] = ["azurite", "diff", "yaml"];
+export const COMMAND_LINE_PACKAGES: readonly string[] = ["azurite", "diff"];
 
 export const declaredPackages = ({ packages = [] }: Plugin): string[] =>
   packages.map((entry) => (typeof entry === "string" ? entry : entry.name));

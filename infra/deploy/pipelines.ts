@@ -1,4 +1,4 @@
-import { isAbsolute, normalize } from "node:path";
+import { isAbsolute, normalize, relative } from "node:path";
 import type { Pipeline } from "../../shared/core/pipeline/pipeline.ts";
 import { choose, createHost } from "../../shared/runtime/host.ts";
 import { loadOwnPlugins } from "../../shared/runtime/own-plugins.ts";
@@ -18,6 +18,16 @@ export function ownFolders(env: Environment): string[] {
   if (isAbsolute(pipelines) || pipelines.startsWith("."))
     throw new LogflumeError("config", "LOGFLUME_PIPELINES must be the relative path of a folder in this project");
   return [pipelines, "plugins"];
+}
+
+/** A `pipelines.yml` can name any file, but only its own folder is deployed. */
+function refuseOutsideFiles({ files }: Pipeline, folder: string): void {
+  const outside = files.sources.find(({ name }) => isAbsolute(name) || relative(folder, name).startsWith(".."));
+  if (outside)
+    throw new LogflumeError(
+      "config",
+      `${outside.name} is outside ${folder}/, or is named by an absolute path, so the app would not find it`,
+    );
 }
 
 /** A default that suits a laptop would leave the app calling itself. */
@@ -46,7 +56,10 @@ export async function checkPipelines(runner: Runner, env: Environment, account: 
     folder,
     observingPlugins(host, (use) => uses.push(use)),
   );
-  for (const pipeline of app.pipelines) refuseLoopbackDefaults(pipeline, env);
+  for (const pipeline of app.pipelines) {
+    refuseOutsideFiles(pipeline, folder);
+    refuseLoopbackDefaults(pipeline, env);
+  }
   const containers = new Set<string>();
   for (const feed of app.feeds) {
     const [watch, { pipeline, input, source }] = [watchOf(feed), feed];

@@ -9,6 +9,7 @@ export const BUILT_IN: PluginLoaders = {
     elasticsearch: () => import("./inputs/elasticsearch/index.ts"),
     generator: () => import("./inputs/generator.ts"),
     http_poller: () => import("./inputs/http-poller/index.ts"),
+    pipeline: () => import("./inputs/pipeline.ts"),
     stdin: () => import("./inputs/stdin.ts"),
   },
   codec: {
@@ -64,6 +65,7 @@ export const BUILT_IN: PluginLoaders = {
     elasticsearch_java: () => import("./outputs/elasticsearch/java.ts"),
     file: () => import("./outputs/file/index.ts"),
     graphite: () => import("./outputs/graphite/index.ts"),
+    pipeline: () => import("./outputs/pipeline.ts"),
     stdout: () => import("./outputs/stdout.ts"),
   },
 };

@@ -6,7 +6,7 @@ import { inlinePipeline } from "../../shared/core/config/find-pipelines.ts";
 import { formatProblem } from "../../shared/core/config/problem.ts";
 import { parseJson, stringifyJson } from "../../shared/core/event/json.ts";
 import { cloneValue } from "../../shared/core/event/value.ts";
-import { compilePipeline } from "../../shared/core/pipeline/compile.ts";
+import { compilePipelines } from "../../shared/core/pipeline/compile.ts";
 import { dryRun } from "../../shared/core/pipeline/dry-run.ts";
 import { createHost } from "../../shared/runtime/host.ts";
 import { createLogger, formatLogLine } from "../../shared/support/log.ts";
@@ -38,16 +38,25 @@ export function testHost({ env = {}, ecs = "disabled", plugins = [], credential 
   return { host, logs, stop: () => stop.abort() };
 }
 
-/** Compiles a whole pipeline. Options: those of `testHost`, and `files`, which lie beside the pipeline. */
+/**
+ * Compiles a whole pipeline. Options: those of `testHost`; `files`, which lie beside the pipeline; and `linked`,
+ * the texts of pipelines that run with it, by name.
+ */
 export async function compile(text, options = {}) {
   const { host, logs, stop } = testHost(options);
   const directory = scratch(options.files);
-  const pipeline = await compilePipeline({ ...inlinePipeline(text, options.name), directory }, host);
+  const list = [[options.name, text], ...Object.entries(options.linked ?? {})];
+  const pipelines = await compilePipelines(
+    list.map(([name, own]) => ({ ...inlinePipeline(own, name), directory })),
+    host,
+  );
+  const [pipeline] = pipelines;
   onTestFinished(async () => {
     stop();
-    await pipeline.close();
+    await Promise.all(pipelines.map((each) => each.close()));
   });
-  return { pipeline, host, logs, stop, directory, warnings: pipeline.warnings.map(formatProblem) };
+  const warnings = pipelines.flatMap((each) => each.warnings).map(formatProblem);
+  return { pipeline, pipelines, host, logs, stop, directory, warnings };
 }
 
 /** The error that a pipeline is refused with. */

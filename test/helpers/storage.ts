@@ -48,8 +48,8 @@ export async function statefulPipeline(text, options = {}) {
   });
   const state = openStateAccount(clientsForConnectionString(options.state ?? azurite()));
   const account = async () => state;
-  const app = new App([compiled.pipeline], compiled.host, account);
-  const run = (once) => runPipeline(compiled.pipeline, compiled.host, { once, parallelSlices: 2, account });
+  const app = new App(compiled.pipelines, compiled.host, account);
+  const run = (once) => runPipeline(compiled.pipelines, compiled.host, { once, parallelSlices: 2, account });
   const deadLetters = async () => {
     const letters = [];
     const fail = (error) => {

@@ -40,11 +40,18 @@ async function decodeExample({ config, input }, options) {
   return { events, failures: rejects };
 }
 
+/** The other ends of the links that the examples of the `pipeline` plugins have. */
+const OTHER_ENDS = {
+  input: { sender: "output { pipeline { send_to => flows } }" },
+  output: { reader: "input { pipeline { address => search } pipeline { address => archive } }" },
+};
+
 async function runExample(kind, example) {
   const options = { ecs: example.ecs ?? "v8", files: example.files, env: ENV };
   if (kind === "codec" && example.input !== undefined) return decodeExample(example, options);
   const text = kind === "codec" ? `output { stdout { codec => ${example.config} } }` : `${kind} { ${example.config}\n}`;
-  const { pipeline, warnings } = await compile(text, options);
+  const linked = example.config.startsWith("pipeline ") ? OTHER_ENDS[kind] : {};
+  const { pipeline, warnings } = await compile(text, { ...options, linked });
   expect(warnings).toEqual([]);
   return example.input === undefined ? undefined : dryRun(pipeline, lines(example.input).map(parseJson));
 }

@@ -1,8 +1,10 @@
 import { readdirSync, statSync } from "node:fs";
-import { basename, dirname, extname, join, resolve } from "node:path";
+import { basename, dirname, extname, join, relative, resolve } from "node:path";
 import { LogflumeError } from "../../support/errors.ts";
 import { requirePackage } from "../../support/require.ts";
 import { readTextFile } from "../../support/text-file.ts";
+import type { EcsMode } from "../pipeline/plugin.ts";
+import type { Problem } from "./problem.ts";
 import type { Source } from "./syntax.ts";
 
 export interface PipelineFiles {
@@ -11,27 +13,44 @@ export interface PipelineFiles {
   /** Where a relative path in the pipeline is looked for after the current folder. */
   readonly directory: string;
   readonly sources: readonly Source[];
+  /** The file, folder or pattern that it was read from. */
+  readonly path?: string;
+  /** What its entry in `pipelines.yml` sets, and is warned of. */
+  readonly ecs?: EcsMode;
+  readonly warnings?: readonly Problem[];
 }
 
+const WILDCARD = /[*?{]/;
 const isConf = (name: string): boolean => /\.conf$/i.test(name) && !name.startsWith(".");
 export const isFolder = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
+const isFile = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
 const read = (path: string): Source => ({ name: path, text: readTextFile(path) });
 
-function readFolder(folder: string, matches: (name: string) => boolean, asked: string): PipelineFiles {
-  const names = isFolder(folder) ? readdirSync(folder).filter(matches).sort() : [];
-  if (names.length === 0) throw new LogflumeError("config", `there are no pipeline files in ${asked}`);
+/** A pattern's folder above its first wildcard. Any other path is its own fixed part. */
+export function fixedPartOf(path: string): string {
+  return WILDCARD.test(path) && !isFolder(path) && !isFile(path) ? fixedPartOf(dirname(path)) : path;
+}
+
+function joined(folder: string, names: string[], path: string): PipelineFiles {
+  if (names.length === 0) throw new LogflumeError("config", `there are no pipeline files in ${path}`);
   const directory = resolve(folder);
-  return { name: basename(directory), directory, sources: names.map((name) => read(join(folder, name))) };
+  return { name: basename(directory), directory, path, sources: names.sort().map((name) => read(join(folder, name))) };
 }
 
 /** One pipeline: a file, a folder's `.conf` files joined in name order, or a pattern such as `conf.d/*.conf`. */
 export function readPipeline(path: string): PipelineFiles {
-  if (isFolder(path)) return readFolder(path, isConf, path);
-  if (/[*?{]/.test(basename(path))) {
-    const matches = requirePackage<typeof import("picomatch")>("picomatch")(basename(path));
-    return readFolder(dirname(path), (name) => matches(name), path);
-  }
-  return { name: basename(path, extname(path)), directory: resolve(dirname(path)), sources: [read(path)] };
+  if (isFolder(path)) return joined(path, readdirSync(path).filter(isConf), path);
+  const folder = fixedPartOf(path);
+  if (folder === path)
+    return { name: basename(path, extname(path)), directory: resolve(dirname(path)), path, sources: [read(path)] };
+  const pattern = relative(folder, path).replaceAll("\\", "/");
+  const matches = requirePackage<typeof import("picomatch")>("picomatch")(pattern);
+  const names = isFolder(folder) ? readdirSync(folder, { recursive: pattern.includes("/"), encoding: "utf8" }) : [];
+  return joined(
+    folder,
+    names.filter((name) => matches(name.replaceAll("\\", "/")) && !isFolder(join(folder, name))),
+    path,
+  );
 }
 
 export function inlinePipeline(text: string, name = "main"): PipelineFiles {

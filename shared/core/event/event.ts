@@ -22,7 +22,7 @@ export class Event {
   readonly origin: Origin;
   /** The event's place among those of its record. */
   readonly ordinal: number;
-  /** Tells the copies that `split` and `clone` make from their parent, such as `.0.2`. */
+  /** Tells the copies that filters and links make from their parent, such as `.0.2`. */
   lineage = "";
   /** How many copies this event has given. */
   copies = 0;
@@ -87,6 +87,14 @@ export class Event {
     copy.metadata = this.metadata && cloneValue(this.metadata);
     copy.lineage = `${this.lineage}.${this.copies++}`;
     return copy;
+  }
+
+  /** The event as a linked pipeline gets it, with `part` added to its identity. With `isLast`, it takes the fields over. */
+  crossing(part: string, isLast: boolean): Event {
+    const next = new Event(isLast ? this.fields : cloneValue(this.toMap()), this.origin, this.ordinal);
+    next.metadata = isLast ? this.metadata : this.metadata && cloneValue(this.metadata);
+    next.lineage = this.lineage + part;
+    return next;
   }
 
   /** The fields as an object, without `@metadata`. Nested values are shared with the event. */

@@ -22,6 +22,8 @@ export interface Decoder {
   readonly delimiter: string;
   /** A byte-order mark overrides it. */
   readonly charset: string;
+  /** Whether each event gets its record's text in `[event][original]`. */
+  readonly keepsOriginal?: boolean;
   /** For a format with header lines: the header from here on if `record` is one, else undefined. */
   readHeader?(record: string, header: string | undefined): string | undefined;
   /** Throwing makes the whole record a dead letter. */

@@ -1,10 +1,11 @@
 import { Budget } from "../../support/budget.ts";
-import { messageOf } from "../../support/errors.ts";
+import { lazy } from "../../support/lazy.ts";
 import { type Batch, HEAVY_BYTES } from "./batch.ts";
 import { type DeadLetter, letterForReject, lettersForFailures } from "./dead-letter.ts";
 import type { CompiledInput, Pipeline } from "./pipeline.ts";
+import { decorated, route } from "./route.ts";
 import { type Failure, type Run, runFilters } from "./run-filters.ts";
-import { runOutputs } from "./run-outputs.ts";
+import { writeRoutes } from "./run-outputs.ts";
 
 /** Where batches come from, and where what fails goes. */
 export interface Delivery {
@@ -32,34 +33,47 @@ export async function admit(
   run.shares?.count("read", batch.events);
   if (run.shares) for (const { record } of batch.rejects) run.shares.of(record.origin.source).read++;
   const letters = batch.rejects.map((reject) => letterForReject(input.id, reject));
-  const { decorate } = input;
-  if (!decorate) return { events: batch.events, letters };
   const failures: Failure[] = [];
-  const events = batch.events.filter((event) => {
-    try {
-      decorate(event);
-      return true;
-    } catch (error) {
-      failures.push({ event, kind: "filter", reason: `${input.id}: ${messageOf(error)}` });
-      return false;
-    }
-  });
+  const events = decorated(input, batch.events, failures);
   return { events, letters: [...letters, ...(await lettersForFailures(input.id, failures, batch.reread))] };
 }
 
 /**
- * Filters a batch, and returns the function that sends it. When that resolves, every event has been accepted by
- * every output, dropped on purpose, or stored as a dead letter. The two halves let one batch be sent while the next is filtered.
+ * Filters a batch, here and downstream. When `send` resolves, every event has been accepted by every output, dropped on
+ * purpose, or stored as a dead letter. The two halves let one batch be sent while the next is filtered.
  */
-export async function filterBatch(delivery: Delivery, batch: Batch, fromStep = 0): Promise<() => Promise<void>> {
+export async function filterBatch(
+  delivery: Delivery,
+  batch: Batch,
+  fromStep = 0,
+): Promise<{ send(): Promise<void>; size: number }> {
   const { pipeline, input, run } = delivery;
   const admitted = await admit(delivery, batch);
+  const droppedBefore = run.tally.dropped;
   const { events, failures } = await runFilters(pipeline, admitted.events, run, fromStep);
-  return async () => {
-    const refused = await runOutputs(pipeline, events, run);
+  const routing = await route(pipeline, events, run);
+  const send = async (): Promise<void> => {
+    const refused = await writeRoutes(routing, run);
     const letters = await lettersForFailures(input.id, [...failures, ...refused], batch.reread);
     await bury(delivery, [...admitted.letters, ...letters]);
   };
+  const kept = Math.max(events.length, ...routing.routes.map((each) => each.events.length));
+  return { send, size: kept + run.tally.dropped - droppedBefore };
+}
+
+/** Inputs size a batch by the events that they give, and cannot know that a split makes hundreds of each. */
+const EVENTS_PER_GROWN_BATCH = 2000;
+
+/** The batch, in parts if `growth`, the events that filters have lately made of one, would make it large. */
+function* partsOf(batch: Batch, growth: () => number): Generator<Batch> {
+  const { events, rejects } = batch;
+  const reread = lazy(async () => batch.reread());
+  let from = 0;
+  do {
+    const to = growth() < 2 ? events.length : from + Math.ceil(EVENTS_PER_GROWN_BATCH / growth());
+    yield { events: events.slice(from, to), rejects: from === 0 ? rejects : [], reread };
+    from = to;
+  } while (from < events.length);
 }
 
 /** The bytes of heavy batches that all the activities of this thread may have in flight. One largest record fills it. */
@@ -80,20 +94,26 @@ export async function deliverAll<End>(delivery: Delivery, batches: AsyncIterator
       sendFailed = reject;
       batches.next().then(resolve, reject);
     });
+  let growth = 1;
   // A function of its own, so that nothing refers to a batch once it is sent.
   const startNext = async (): Promise<IteratorReturnResult<End> | undefined> => {
     const next = await nextBatch();
     if (next.done) return next;
     const release = await makeRoom(next.value);
     try {
-      const send = await filterBatch(delivery, next.value);
-      await sending;
-      sending = send().finally(release);
+      for (const part of partsOf(next.value, () => growth)) {
+        const { send, size } = await filterBatch(delivery, part);
+        // It falls slowly, so that one small record does not let the whole batch through.
+        growth = Math.max(size / Math.max(1, part.events.length), growth / 2);
+        await sending;
+        sending = send();
+        sending.catch((error: unknown) => sendFailed(error));
+      }
+      sending.then(release, release);
     } catch (error) {
       release();
       throw error;
     }
-    sending.catch((error: unknown) => sendFailed(error));
     return undefined;
   };
   try {

@@ -100,4 +100,10 @@ export interface SlicedInput<Cursor extends Json = Json, Slice extends Json = Js
   tidy?(cursors: CursorStore): Promise<void>;
 }
 
-export type Input = StreamInput | SlicedInput;
+/** The end of a link. The engine hands it what other pipelines send to its address. */
+export interface LinkInput extends InputBase {
+  readonly kind: "link";
+  readonly address: string;
+}
+
+export type Input = StreamInput | SlicedInput | LinkInput;

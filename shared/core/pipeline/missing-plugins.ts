@@ -20,7 +20,6 @@ export const ALTERNATIVES: Record<PluginKind, Record<string, string>> = {
     ...each("azure_event_hubs kafka", "Send the diagnostic setting to a storage account, and use azure_blob_storage."),
     ...each("jdbc redis rabbitmq sqs exec heartbeat", OWN_PLUGIN),
     dead_letter_queue: "Use `logflume dead-letters replay`.",
-    pipeline: "Pipelines are not linked. Join their files in one folder and route with conditionals.",
     opensearch: "Use the elasticsearch input, which also speaks to OpenSearch.",
   },
   codec: {
@@ -41,7 +40,6 @@ export const ALTERNATIVES: Record<PluginKind, Record<string, string>> = {
     opensearch: "Use the elasticsearch output, which also speaks to OpenSearch.",
     elasticsearch_http: "Use the elasticsearch output.",
     csv: "Use the file output with the line codec and a `format`.",
-    pipeline: "Pipelines are not linked. Join their files in one folder and route with conditionals.",
     ...each("http kafka s3 tcp udp syslog email redis rabbitmq statsd logstash exec null", VIA_INDEX),
   },
 };

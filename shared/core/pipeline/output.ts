@@ -22,3 +22,8 @@ export interface Output extends Lifecycle {
    */
   write(events: readonly Event[]): Promise<readonly Refusal[]>;
 }
+
+/** The start of a link. The engine takes its events through the pipelines that read these addresses. */
+export interface LinkOutput {
+  readonly sendTo: readonly string[];
+}

@@ -5,7 +5,7 @@ import type { SettingsOf, SettingsSchema } from "../config/setting.ts";
 import type { Codec } from "./codec.ts";
 import type { Filter, FilterContext } from "./filter.ts";
 import type { Input } from "./input.ts";
-import type { Output } from "./output.ts";
+import type { LinkOutput, Output } from "./output.ts";
 
 export const ECS_MODES = ["disabled", "v1", "v8"] as const;
 export type EcsMode = (typeof ECS_MODES)[number];
@@ -93,7 +93,7 @@ export type CodecPlugin = PluginDefinition<SettingsSchema, Codec, PluginContext>
 export type FilterPlugin = PluginDefinition<SettingsSchema, Filter, FilterContext> & { readonly kind: "filter" };
 export type InputPlugin = PluginDefinition<SettingsSchema, Input, CodecContext> &
   CodecChoice & { readonly kind: "input" };
-export type OutputPlugin = PluginDefinition<SettingsSchema, Output, CodecContext> &
+export type OutputPlugin = PluginDefinition<SettingsSchema, Output | LinkOutput, CodecContext> &
   CodecChoice & { readonly kind: "output" };
 
 export interface PluginsByKind {
@@ -125,7 +125,7 @@ export function defineFilter<Schema extends SettingsSchema>(
 }
 
 export function defineOutput<Schema extends SettingsSchema>(
-  definition: PluginDefinition<Schema, Output, CodecContext<Names<Schema> | "codec">> & CodecChoice,
+  definition: PluginDefinition<Schema, Output | LinkOutput, CodecContext<Names<Schema> | "codec">> & CodecChoice,
 ): OutputPlugin {
   return { ...definition, kind: "output" } as OutputPlugin;
 }

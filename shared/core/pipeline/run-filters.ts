@@ -14,6 +14,9 @@ export interface Failure {
   readonly reason: string;
   /** The id of the output that refused it. */
   readonly output?: string;
+  /** That output, and those that accepted the event, as destinations. */
+  readonly refuser?: string;
+  readonly takers?: readonly string[];
 }
 
 /** Wraps a step that can fail for a while. */
@@ -24,6 +27,8 @@ export interface Run {
   readonly tally: Tally;
   readonly partials: Partials;
   readonly persist: Persist;
+  /** In a replay, the events that filters drop. */
+  readonly dropped?: Event[];
   /** In a run over many blobs, what is kept apart for each. */
   readonly shares?: Shares;
 }
@@ -91,7 +96,7 @@ function applyFilter(
   index: number,
   { action, next }: { action: CompiledFilter; next: number },
   apply: Apply,
-  tally: Tally,
+  { tally, dropped }: Run,
   failures: Failure[],
 ): Event[] {
   const counts = countsOf(action.counted ? tally : emptyTally(), action.id);
@@ -122,6 +127,7 @@ function applyFilter(
     else if (copies.length === 0) {
       counts.dropped++;
       tally.dropped++;
+      dropped?.push(event);
     }
     if (copies.length === 0) continue;
     grown ??= events.slice(0, at + 1);
@@ -155,7 +161,7 @@ export async function runFilters(
       await pipeline.started(step.action.instance);
       return prepareFilter(step.action, events, index, run);
     });
-    events = applyFilter(events, index, step, apply, run.tally, failures);
+    events = applyFilter(events, index, step, apply, run, failures);
   }
   return { events: events.filter((event) => event.step !== GONE), failures };
 }

@@ -16,6 +16,7 @@ export function textDecoder(charset: string, delimiter: string, ecs: EcsMode): D
     framing: "lines",
     delimiter,
     charset,
+    keepsOriginal: ecs !== "disabled",
     decode: (line, sink) =>
       sink.add(ecs === "disabled" ? { message: line } : { message: line, event: { original: line } }),
   };

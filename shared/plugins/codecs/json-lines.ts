@@ -31,6 +31,7 @@ export default defineCodec({
       charset,
       holdsJson: delimiter === "\n",
       keepsEnvelope: true,
+      keepsOriginal: ecs !== "disabled",
       decode: decodeJson(target, ecs !== "disabled"),
     } satisfies FramedDecoder as Decoder,
     encode(event, writer) {

@@ -24,8 +24,16 @@ export default defineCodec({
     },
   ],
   create({ charset, target }, { ecs }) {
-    const decode = decodeJson(target, ecs !== "disabled");
-    const decoder: FramedDecoder = { framing: "json", delimiter: "\n", charset, keepsEnvelope: true, decode };
+    const keepsOriginal = ecs !== "disabled";
+    const decode = decodeJson(target, keepsOriginal);
+    const decoder: FramedDecoder = {
+      framing: "json",
+      delimiter: "\n",
+      charset,
+      keepsEnvelope: true,
+      keepsOriginal,
+      decode,
+    };
     return { decoder, encode: (event, writer) => writer.object(event.fields) };
   },
 });

@@ -1,96 +1,149 @@
-import { odata, type TransactionAction } from "@azure/data-tables";
-import type { DeadLetter } from "../../core/pipeline/dead-letter.ts";
+import { odata, type TableClient, type TransactionAction } from "@azure/data-tables";
+import pLimit from "p-limit";
+import { type DeadLetter, signed } from "../../core/pipeline/dead-letter.ts";
+import type { Pipeline } from "../../core/pipeline/pipeline.ts";
 import { digest } from "../../support/digest.ts";
-import { unless } from "../../support/errors.ts";
+import { LogflumeError, unless } from "../../support/errors.ts";
 import type { StateAccount } from "./account.ts";
 import { Documents } from "./documents.ts";
-import { type Row, readRow, writeRow } from "./rows.ts";
+import { type Bundle, fromRow, keyOf, type StoredLetter, toRow } from "./letter-rows.ts";
+import { LOST_RACE, type Row } from "./rows.ts";
 
-/** A hundred rows of this size fit in one transaction. A larger letter goes to a blob that its row names. */
-const LONGEST_INLINE = 12_000;
 const ROWS_PER_TRANSACTION = 100;
+const PARALLEL_REQUESTS = 8;
+const MOST_TRIES = 5;
 
-export interface StoredLetter {
-  readonly letter: DeadLetter;
-  readonly storedAt: string;
+/** What a replay leaves of a row. */
+export interface Change {
+  readonly bundle: Bundle;
+  readonly kept: readonly StoredLetter[];
+  readonly fresh: readonly DeadLetter[];
 }
 
-type Contents = { storedAt: string } & ({ letter: DeadLetter } | { blob: string });
+const byKey = (letters: readonly StoredLetter[]): Map<string, StoredLetter[]> =>
+  Map.groupBy(letters, ({ letter }) => keyOf(letter));
 
-/** One pipeline's dead letters. The key is the event's identity and the output, so a retry adds none. */
+/** One pipeline's dead letters. A row holds an original with the letters of all its pieces, so a retry adds none. */
 export class DeadLetterStore {
-  readonly #account: () => Promise<StateAccount>;
+  readonly #table: () => Promise<TableClient>;
   readonly #documents: Documents;
+  readonly #pipeline: Pipeline;
   readonly #partition: string;
+  readonly #limit = pLimit(PARALLEL_REQUESTS);
 
-  constructor(account: () => Promise<StateAccount>, pipeline: string) {
-    this.#account = account;
+  constructor(account: () => Promise<StateAccount>, pipeline: Pipeline) {
+    this.#table = async () => (await account()).table("deadLetters");
     this.#documents = new Documents(account);
-    this.#partition = digest(pipeline);
+    this.#pipeline = pipeline;
+    this.#partition = digest(pipeline.name);
   }
 
-  static keyOf(letter: DeadLetter): string {
-    return digest(letter.id, letter.output ?? "");
-  }
-
-  #blobName(letter: DeadLetter): string | undefined {
-    const large = JSON.stringify(letter).length > LONGEST_INLINE;
-    return large ? `dead-letters/${this.#partition}/${DeadLetterStore.keyOf(letter)}` : undefined;
-  }
-
-  async put(letters: readonly DeadLetter[]): Promise<void> {
-    const table = await (await this.#account()).table("deadLetters");
+  #stamped(letters: readonly DeadLetter[]): StoredLetter[] {
     const storedAt = new Date().toISOString();
-    const distinct = [...new Map(letters.map((letter) => [DeadLetterStore.keyOf(letter), letter]))];
-    for (let from = 0; from < distinct.length; from += ROWS_PER_TRANSACTION) {
-      const actions: TransactionAction[] = [];
-      for (const [rowKey, letter] of distinct.slice(from, from + ROWS_PER_TRANSACTION)) {
-        const blob = this.#blobName(letter);
-        if (blob) await this.#documents.write(blob, letter);
-        const contents: Contents = blob ? { storedAt, blob } : { storedAt, letter };
-        actions.push([
-          "upsert",
-          { partitionKey: this.#partition, rowKey, input: letter.input, ...writeRow(contents) },
-          "Replace",
-        ]);
-      }
-      await table.submitTransaction(actions);
+    return letters.map((letter) => ({ letter: signed(letter, this.#pipeline), storedAt }));
+  }
+
+  put(letters: readonly DeadLetter[]): Promise<void> {
+    return this.#add(this.#stamped(letters));
+  }
+
+  async #add(letters: readonly StoredLetter[]): Promise<void> {
+    const groups = [...byKey(letters).values()];
+    for (let from = 0; from < groups.length; from += ROWS_PER_TRANSACTION) {
+      const some = groups.slice(from, from + ROWS_PER_TRANSACTION);
+      const rows = await this.#limit.map(some, (group) => toRow(this.#documents, this.#partition, group));
+      const actions = rows.map(({ row }): TransactionAction => ["create", row]);
+      if (await unless([409], (await this.#table()).submitTransaction(actions))) continue;
+      // Some row is there: from an earlier try or stage, or from this very request if its reply was lost.
+      await this.#limit.map(some, (group) => this.#merge(group));
+      await this.#limit.map(rows, ({ blob }) => this.#deleteBlob(blob));
     }
+  }
+
+  async #merge(letters: readonly StoredLetter[]): Promise<void> {
+    const key = keyOf(letters[0]?.letter as DeadLetter);
+    for (let tries = 0; tries < MOST_TRIES; tries++) {
+      const row = await unless([404], (await this.#table()).getEntity<Row>(this.#partition, key));
+      const found = row && (await fromRow(this.#documents, row));
+      if (await this.#write([...(found?.letters ?? []), ...letters], found)) return;
+    }
+    throw new LogflumeError("unavailable", `a dead letter could not be stored in ${MOST_TRIES} tries (row ${key})`);
+  }
+
+  /** Puts the letters in the place of `old`, or removes it if there are none. False if another writer was first. */
+  async #write(letters: readonly StoredLetter[], old: Bundle | undefined): Promise<boolean> {
+    const table = await this.#table();
+    const row = letters.length > 0 ? (await toRow(this.#documents, this.#partition, letters)).row : undefined;
+    const guard = { etag: old?.etag };
+    let request: Promise<object>;
+    if (row) request = old ? table.updateEntity(row, "Replace", guard) : table.createEntity(row);
+    else request = table.deleteEntity(this.#partition, old?.key ?? "", guard);
+    if (!(await unless(LOST_RACE, request))) return false;
+    await this.#deleteBlob(old?.blob);
+    return true;
+  }
+
+  async #deleteBlob(blob: string | undefined): Promise<void> {
+    if (blob) await this.#documents.delete(blob);
+  }
+
+  /** Stores what a replay has left, before it removes anything. Returns the keys of the rows that it wrote. */
+  async settle(changes: readonly Change[]): Promise<string[]> {
+    const parts = changes.map(({ bundle, kept, fresh }) => {
+      const left = [...kept, ...this.#stamped(fresh)];
+      const { own = [], other = [] } = Object.groupBy(left, ({ letter }) =>
+        keyOf(letter) === bundle.key ? "own" : "other",
+      );
+      return { bundle, own, other, isChanged: fresh.length > 0 || own.length < bundle.letters.length };
+    });
+    const others = parts.flatMap(({ other }) => other);
+    await this.#add(others);
+    await this.#limit.map(parts, async ({ bundle, own, isChanged }) => {
+      if (isChanged && !(await this.#write(own, bundle)) && own.length > 0) await this.#merge(own);
+    });
+    return [...byKey(others).keys()];
+  }
+
+  /** Format 1 has a row for each letter, anywhere in the table. A replay needs those of one original together. */
+  async regroupFormat1(): Promise<void> {
+    const old: Bundle[] = [];
+    const move = async (): Promise<void> => {
+      await this.#add(old.flatMap(({ letters }) => letters));
+      await this.#limit.map(old.splice(0), (bundle) => this.#write([], bundle));
+    };
+    for await (const row of this.#rows()) {
+      // One that cannot be read stays, and the listing reports it.
+      const bundle = row.count === undefined && (await fromRow(this.#documents, row).catch(() => undefined));
+      if (bundle && old.push(bundle) === ROWS_PER_TRANSACTION) await move();
+    }
+    await move();
   }
 
   async *#rows(select?: string[]): AsyncGenerator<Row> {
-    const table = await (await this.#account()).table("deadLetters");
-    yield* table.listEntities<Row>({ queryOptions: { filter: odata`PartitionKey eq ${this.#partition}`, select } });
+    const filter = odata`PartitionKey eq ${this.#partition}`;
+    yield* (await this.#table()).listEntities<Row>({ queryOptions: { filter, select } });
   }
 
-  /** A letter that cannot be read goes to `onUnreadable`, and the rest still come. */
-  async *list(onUnreadable: (error: unknown) => void): AsyncGenerator<StoredLetter> {
+  /** A row that cannot be read goes to `onUnreadable`, and the rest still come. */
+  async *bundles(onUnreadable: (error: unknown) => void): AsyncGenerator<Bundle> {
     for await (const row of this.#rows()) {
-      try {
-        const contents = readRow<Contents>(row, "a dead letter");
-        const letter = "blob" in contents ? await this.#documents.read<DeadLetter>(contents.blob) : contents.letter;
-        yield { letter, storedAt: contents.storedAt };
-      } catch (error) {
-        onUnreadable(error);
-      }
+      const bundle = await fromRow(this.#documents, row).catch(onUnreadable);
+      if (bundle) yield bundle;
     }
   }
 
-  /** How many each input has, counting no more than `limit` in all. */
+  async *list(onUnreadable: (error: unknown) => void): AsyncGenerator<StoredLetter> {
+    for await (const { letters } of this.bundles(onUnreadable)) yield* letters;
+  }
+
+  /** How many each input has, reading no more than `limit` rows. */
   async countByInput(limit: number): Promise<{ counts: Map<string, number>; complete: boolean }> {
     const counts = new Map<string, number>();
     let seen = 0;
-    for await (const { input } of this.#rows(["input"])) {
+    for await (const { input, count } of this.#rows(["input", "count"])) {
       if (seen++ === limit) return { counts, complete: false };
-      counts.set(String(input), (counts.get(String(input)) ?? 0) + 1);
+      counts.set(String(input), (counts.get(String(input)) ?? 0) + Number(count ?? 1));
     }
     return { counts, complete: true };
-  }
-
-  async remove(letter: DeadLetter): Promise<void> {
-    const table = await (await this.#account()).table("deadLetters");
-    await unless([404], table.deleteEntity(this.#partition, DeadLetterStore.keyOf(letter)));
-    const blob = this.#blobName(letter);
-    if (blob) await this.#documents.delete(blob);
   }
 }

@@ -29,6 +29,8 @@ export interface InputStatus extends Partial<Progress> {
 export interface PipelineStatus {
   readonly name: string;
   readonly inputs: readonly InputStatus[];
+  /** The pipelines whose inputs feed it through links. They have the offsets, and the dead letters of those events. */
+  readonly sources?: readonly string[];
   readonly filters: readonly ({ id: string; plugin: string } & FilterCounts)[];
   /** Those that are waiting, of every input. A lower bound when `deadLettersAtLeast` is set. */
   readonly deadLetters: number;
@@ -83,24 +85,36 @@ async function inputStatus(
   };
 }
 
-async function pipelineStatus(app: App, pipeline: Pipeline, nowMs: number): Promise<PipelineStatus> {
+/** `total` covers the filters downstream too. */
+async function ownFigures(
+  app: App,
+  pipeline: Pipeline,
+  nowMs: number,
+): Promise<{ pipeline: Pipeline; total: Tally; status: Omit<PipelineStatus, "filters"> }> {
   const { counts, complete } = await app.deadLetters(pipeline).countByInput(MOST_LETTERS_COUNTED);
   const feeds = app.feeds.filter((feed) => feed.pipeline === pipeline);
   const inputs = await Promise.all(feeds.map((feed) => inputStatus(feed, counts.get(feed.input.id) ?? 0, nowMs)));
   const total = inputs.map((input) => input.total).reduce(addTally, emptyTally());
-  return {
+  const status = {
     name: pipeline.name,
     inputs: inputs.map(({ status }) => status),
-    filters: pipeline.filters.actions
-      .filter(({ counted }) => counted)
-      .map(({ id, name }) => ({ id, plugin: name, ...countsOf(total, id) })),
     deadLetters: [...counts.values()].reduce((sum, count) => sum + count, 0),
     deadLettersAtLeast: complete ? undefined : true,
   };
+  return { pipeline, total, status };
 }
 
 export async function collectStatus(app: App, nowMs = Date.now()): Promise<Status> {
-  const pipelines = await Promise.all(app.pipelines.map((pipeline) => pipelineStatus(app, pipeline, nowMs)));
+  const all = await Promise.all(app.pipelines.map((pipeline) => ownFigures(app, pipeline, nowMs)));
+  const pipelines = all.map(({ pipeline, status }): PipelineStatus => {
+    const feeding = all.filter((each) => each.pipeline.resumes && each.pipeline.reach.includes(pipeline));
+    const total = feeding.map((each) => each.total).reduce(addTally, emptyTally());
+    const sources = feeding.filter((each) => each.pipeline !== pipeline).map((each) => each.pipeline.name);
+    const filters = pipeline.filters.actions
+      .filter(({ counted }) => counted)
+      .map(({ id, name }) => ({ id, plugin: name, ...countsOf(total, id) }));
+    return { ...status, filters, sources: sources.length > 0 ? sources : undefined };
+  });
   return { at: new Date(nowMs).toISOString(), pipelines };
 }
 

@@ -28,3 +28,6 @@ export function lastErrorText({ lastError }: InputStatus, nowMs: number): string
   const where = unit === "" || message.includes(unit) ? "" : ` (${unit})`;
   return `${formatDuration(Math.max(0, nowMs - Date.parse(at)) / 1000)} ago, ${kind}: ${message}${where}`;
 }
+
+export const sourcesText = (sources: readonly string[]): string =>
+  `Its events come from ${sources.join(", ")}. Their lag, errors and dead letters are shown there.`;

@@ -1,7 +1,7 @@
 import { buildId } from "../../support/package.ts";
 import { formatCount } from "../../support/units.ts";
 import { CHART_MINUTES, type InputStatus, type PipelineStatus, type Status, TOTALS_HOURS } from "./collect.ts";
-import { factsOf, HEALTH_WORDS, lastErrorText } from "./facts.ts";
+import { factsOf, HEALTH_WORDS, lastErrorText, sourcesText } from "./facts.ts";
 import { html, Markup } from "./html.ts";
 import { STYLE } from "./style.ts";
 
@@ -49,6 +49,7 @@ function pipelineSection(pipeline: PipelineStatus, nowMs: number): Markup {
   return html`<section>
     <h2>${pipeline.name}</h2>
     ${pipeline.deadLetters > 0 ? html`<p class="behind">Dead letters waiting: ${waiting}. See why with <code>logflume dead-letters list</code>.</p>` : ""}
+    ${pipeline.sources ? html`<p>${sourcesText(pipeline.sources)}</p>` : ""}
     <div class="inputs">${pipeline.inputs.map((input) => inputCard(input, nowMs))}</div>
     ${pipeline.filters.length > 0 ? filterTable(pipeline) : ""}
   </section>`;

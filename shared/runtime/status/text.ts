@@ -1,6 +1,6 @@
 import { formatCount, formatTable, printable } from "../../support/units.ts";
 import { CHART_MINUTES, type InputStatus, type PipelineStatus, type Status, TOTALS_HOURS } from "./collect.ts";
-import { factsOf, HEALTH_WORDS, lastErrorText } from "./facts.ts";
+import { factsOf, HEALTH_WORDS, lastErrorText, sourcesText } from "./facts.ts";
 
 const BARS = "▁▂▃▄▅▆▇█";
 
@@ -23,14 +23,17 @@ function inputText(input: InputStatus, nowMs: number): string {
 }
 
 function pipelineText(
-  { name, inputs, filters, deadLetters, deadLettersAtLeast }: PipelineStatus,
+  { name, inputs, sources, filters, deadLetters, deadLettersAtLeast }: PipelineStatus,
   nowMs: number,
 ): string {
   const counts = filters.map((filter) => [filter.id, filter.in, filter.out, filter.dropped, filter.failed]);
   const table = formatTable([[`Filter, ${TOTALS_HOURS} h`, "In", "Out", "Dropped", "Failed"], ...counts]);
   const heading = `Pipeline ${printable(name)}. Dead letters: ${deadLettersAtLeast ? "at least " : ""}${formatCount(deadLetters)}\n`;
-  if (inputs.length === 0) return `${heading}Its inputs keep no state, so there are no other figures.\n`;
-  return heading + inputs.map((input) => inputText(input, nowMs)).join("") + (counts.length > 0 ? `\n${table}` : "");
+  const linked = sources ? `${printable(sourcesText(sources))}\n` : "";
+  if (inputs.length === 0 && !sources) return `${heading}Its inputs keep no state, so there are no other figures.\n`;
+  return (
+    heading + linked + inputs.map((input) => inputText(input, nowMs)).join("") + (counts.length > 0 ? `\n${table}` : "")
+  );
 }
 
 export function statusText({ at, pipelines }: Status): string {

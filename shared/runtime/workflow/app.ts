@@ -51,7 +51,7 @@ export class App {
   }
 
   deadLetters(pipeline: Pipeline): DeadLetterStore {
-    return new DeadLetterStore(this.#account, pipeline.name);
+    return new DeadLetterStore(this.#account, pipeline);
   }
 
   feedOf(job: Job): Feed {

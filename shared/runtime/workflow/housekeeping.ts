@@ -14,7 +14,7 @@ export async function keepHouse(app: App, nowMs = Date.now()): Promise<void> {
   const before = nowMs - RETENTION_MS;
   const waiting = new Set<string>();
   for (const feed of app.feeds) {
-    const filters = new Set(feed.pipeline.filters.actions.map(({ id }) => id));
+    const filters = new Set(feed.pipeline.reach.flatMap(({ filters }) => filters.actions.map(({ id }) => id)));
     for await (const { name, value, etag } of feed.cursors.partials.list<PartialMarker>()) {
       if (filters.has(value.filter)) for (const blob of value.blobs) waiting.add(blob);
       else await feed.cursors.partials.delete(name, etag);

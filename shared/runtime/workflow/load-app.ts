@@ -1,7 +1,8 @@
-import { pipelinePaths, readPipeline } from "../../core/config/find-pipelines.ts";
+import { readAppPipelines } from "../../core/config/pipeline-sets.ts";
 import { ConfigError, formatProblem, Problems } from "../../core/config/problem.ts";
 import type { Host } from "../../core/pipeline/compilation.ts";
-import { compilePipeline } from "../../core/pipeline/compile.ts";
+import { checkTogether } from "../../core/pipeline/compile.ts";
+import { incompletenessOf } from "../../core/pipeline/links.ts";
 import type { Pipeline } from "../../core/pipeline/pipeline.ts";
 import { LogflumeError } from "../../support/errors.ts";
 import { lazy } from "../../support/lazy.ts";
@@ -12,11 +13,12 @@ import { App } from "./app.ts";
 export async function loadApp(folder: string, host: Host): Promise<App> {
   const pipelines: Pipeline[] = [];
   const problems = new Problems();
-  for (const path of pipelinePaths(folder)) {
-    const files = readPipeline(path);
-    const start = { source: files.sources[0] ?? { name: path, text: "" }, offset: 0 };
-    const pipeline = await compilePipeline(files, host).catch((error: unknown) => problems.absorb(error, start));
-    if (!pipeline) continue;
+  for (const { files, pipeline, problems: own } of await checkTogether(readAppPipelines(folder, host.env), host)) {
+    const start = { source: files.sources[0] ?? { name: files.name, text: "" }, offset: 0 };
+    if (!pipeline) {
+      problems.absorb(new ConfigError(own), start);
+      continue;
+    }
     if (pipelines.some(({ name }) => name === pipeline.name))
       problems.error(start, `two pipelines are named ${pipeline.name}`);
     if (pipeline.incompleteness)
@@ -30,6 +32,8 @@ export async function loadApp(folder: string, host: Host): Promise<App> {
   }
   if (problems.errorCount > 0) throw new ConfigError(problems.all);
   if (pipelines.length === 0) throw new LogflumeError("config", `there are no pipelines in ${folder}`);
+  const incompleteness = incompletenessOf(pipelines);
+  if (incompleteness) throw new LogflumeError("config", incompleteness);
   return new App(
     pipelines,
     host,

@@ -2,6 +2,7 @@ import type { Json } from "../../core/event/value.ts";
 import type { Host } from "../../core/pipeline/compilation.ts";
 import { type Delivery, deliverAll } from "../../core/pipeline/deliver.ts";
 import { type Aggregator, aggregatorsOf, flush, newSums, takePartials } from "../../core/pipeline/flush.ts";
+import { upstreamFirst } from "../../core/pipeline/links.ts";
 import type { Pipeline } from "../../core/pipeline/pipeline.ts";
 import { newRun, type Persist } from "../../core/pipeline/run-filters.ts";
 import { backoffMs, pause } from "../../support/backoff.ts";
@@ -35,12 +36,18 @@ function untilStopped({ log, signal }: Host): Persist {
 }
 
 /** Flushes one aggregating filter: with stored sums if some input resumes, and else from memory. */
-function flusherOf(aggregator: Aggregator, delivery: StreamDelivery, app: App | undefined): () => Promise<void> {
+function flusherOf(
+  aggregator: Aggregator,
+  delivery: StreamDelivery,
+  deliveries: readonly StreamDelivery[],
+  app: App | undefined,
+): () => Promise<void> {
+  const feeding = deliveries.filter(({ pipeline }) => pipeline.reach.includes(delivery.pipeline));
   // Kept through a flush that fails.
   const extra: Json[] = [];
   let sums = newSums();
   return async () => {
-    extra.push(...takePartials(delivery.run, aggregator));
+    extra.push(...feeding.flatMap(({ run }) => takePartials(run, aggregator)));
     if (app) await (await import("./stored-sums.ts")).flushStored(app, delivery, aggregator, { extra });
     else sums = await flush(delivery, aggregator, sums, extra);
     extra.length = 0;
@@ -49,15 +56,17 @@ function flusherOf(aggregator: Aggregator, delivery: StreamDelivery, app: App | 
 
 /** Flushes each aggregating filter at its interval until `inputsEnded` aborts, and then once more, in order. */
 async function keepFlushing(
-  delivery: StreamDelivery,
+  deliveries: readonly StreamDelivery[],
   app: App | undefined,
   inputsEnded: AbortSignal,
   { log }: Host,
 ): Promise<void> {
-  const flushers = aggregatorsOf(delivery.pipeline).map((aggregator) => ({
-    ...aggregator,
-    flushNow: flusherOf(aggregator, delivery, app),
-  }));
+  const flushers = deliveries.flatMap((delivery) =>
+    aggregatorsOf(delivery.pipeline).map((aggregator) => ({
+      ...aggregator,
+      flushNow: flusherOf(aggregator, delivery, deliveries, app),
+    })),
+  );
   await Promise.all(
     flushers.map(async ({ filter, flushNow }) => {
       const report = (error: unknown): void =>
@@ -69,15 +78,22 @@ async function keepFlushing(
   for (const { flushNow } of flushers) await flushNow();
 }
 
-/** Runs a pipeline in this process until its inputs end or the host's signal aborts. Returns whether all was delivered. */
-export async function runPipeline(pipeline: Pipeline, host: Host, options: RunOptions): Promise<boolean> {
-  const openApp = lazy(async () => new (await import("./app.ts")).App([pipeline], host, options.account));
-  const app = pipeline.inputs.some(({ instance }) => instance.kind === "sliced") ? await openApp() : undefined;
-  const delivery: StreamDelivery = {
-    pipeline,
-    run: newRun(options.once ? undefined : untilStopped(host)),
-    storeLetters: async (letters) => (await openApp()).deadLetters(pipeline).put(letters),
-  };
+/** Runs one pipeline or several in this process until the inputs end or the host's signal aborts. Returns whether all was delivered. */
+export async function runPipeline(
+  chosen: Pipeline | readonly Pipeline[],
+  host: Host,
+  options: RunOptions,
+): Promise<boolean> {
+  const pipelines = [chosen].flat();
+  const openApp = lazy(async () => new (await import("./app.ts")).App(pipelines, host, options.account));
+  const app = pipelines.some(({ resumes }) => resumes) ? await openApp() : undefined;
+  const deliveries = upstreamFirst(pipelines).map(
+    (pipeline): StreamDelivery => ({
+      pipeline,
+      run: newRun(options.once ? undefined : untilStopped(host)),
+      storeLetters: async (letters) => (await openApp()).deadLetters(pipeline).put(letters),
+    }),
+  );
   const succeeded = (work: Promise<unknown>): Promise<boolean> =>
     work.then(
       (result) => result !== false,
@@ -88,17 +104,19 @@ export async function runPipeline(pipeline: Pipeline, host: Host, options: RunOp
     );
 
   const inputsEnded = new AbortController();
-  const flushing = succeeded(keepFlushing(delivery, app, inputsEnded.signal, host));
-  const streams = pipeline.inputs.map(async ({ instance, ...input }) => {
-    if (instance.kind !== "stream") return;
-    await pipeline.started(instance);
-    await deliverAll({ ...delivery, input }, instance.batches()[Symbol.asyncIterator]());
-  });
+  const flushing = succeeded(keepFlushing(deliveries, app, inputsEnded.signal, host));
+  const streams = deliveries.flatMap((delivery) =>
+    delivery.pipeline.inputs.map(async ({ instance, ...input }) => {
+      if (instance.kind !== "stream") return;
+      await delivery.pipeline.started(instance);
+      await deliverAll({ ...delivery, input }, instance.batches()[Symbol.asyncIterator]());
+    }),
+  );
   const feeds = app ? [import("./run-feeds.ts").then(({ runFeeds }) => runFeeds(app, options))] : [];
   const results = await Promise.all([...streams, ...feeds].map(succeeded));
   inputsEnded.abort();
   results.push(await flushing);
-  const { deadLetters } = delivery.run.tally;
+  const deadLetters = deliveries.reduce((sum, { run }) => sum + run.tally.deadLetters, 0);
   if (deadLetters > 0)
     host.log.warn("there are new dead letters; `logflume dead-letters list` shows them", { deadLetters });
   return results.every(Boolean);

@@ -2,7 +2,9 @@ import type { Json } from "../../core/event/value.ts";
 import type { Stored } from "../../core/pipeline/cursor-store.ts";
 import type { Delivery } from "../../core/pipeline/deliver.ts";
 import { type Aggregator, aggregatorsOf, flush, newSums, type Sums, takePartials } from "../../core/pipeline/flush.ts";
+import { upstreamFirst } from "../../core/pipeline/links.ts";
 import type { Pipeline } from "../../core/pipeline/pipeline.ts";
+import { newRun } from "../../core/pipeline/run-filters.ts";
 import { digest } from "../../support/digest.ts";
 import { messageOf } from "../../support/errors.ts";
 import type { RowSet } from "../state/cursors.ts";
@@ -29,7 +31,7 @@ async function unmergedMarkers(
   merged: ReadonlySet<string>,
 ): Promise<Marker[]> {
   const markers: Marker[] = [];
-  for (const { cursors } of app.feeds.filter((feed) => feed.pipeline === pipeline)) {
+  for (const { cursors } of app.feeds.filter((feed) => feed.pipeline.reach.includes(pipeline))) {
     for await (const stored of cursors.partials.list<PartialMarker>()) {
       if (stored.value.filter !== filter) continue;
       if (merged.has(stored.name)) await remove(app, { rows: cursors.partials, stored });
@@ -81,8 +83,10 @@ export async function flushStored(
 
 /** The flush timer's work. One filter's failure stops no other, and its sums wait for the next tick. */
 export async function flushDue(app: App): Promise<void> {
-  for (const pipeline of app.pipelines) {
-    const delivery = newDelivery(app, { pipeline, input: { id: "flush", decorate: undefined } });
+  // One for all, since a flush's events can be summed again downstream.
+  const run = newRun();
+  for (const pipeline of upstreamFirst(app.pipelines)) {
+    const delivery = { ...newDelivery(app, { pipeline, input: { id: "flush", decorate: undefined } }), run };
     for (const aggregator of aggregatorsOf(pipeline)) {
       // What a filter summed from an earlier one's events is only in memory, and so cannot wait.
       const extra = takePartials(delivery.run, aggregator);
