@@ -15,6 +15,7 @@ const OPTIONS = {
   connect: { type: "boolean" },
   json: { type: "boolean" },
   serve: { type: "string" },
+  without: { type: "string" },
   help: { type: "boolean", short: "h" },
   version: { type: "boolean", short: "V" },
 } as const;
@@ -29,6 +30,7 @@ export const USAGE = `Usage:
   logflume check PATH...                   report every problem of a pipeline, connecting to nothing
   logflume check --connect PATH...         also try its storage and Elasticsearch, indexing nothing
   logflume test PATH...                    run a pipeline's own test file (NAME.test.yaml)
+  logflume inventory FILE...               print a CSV of names for addresses, from az output; --without VNET,...
   logflume status -f PATH [--json]         show whether each input keeps up; --serve PORT serves the page
   logflume dead-letters list -f PATH       show what could not be delivered; --json prints an object a line
   logflume dead-letters replay -f PATH     send it again, and remove what succeeds

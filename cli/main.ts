@@ -12,6 +12,7 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ["check", async () => (await import("./check.ts")).check],
   ["test", async () => (await import("./test-command/index.ts")).test],
   ["status", async () => (await import("./status.ts")).status],
+  ["inventory", async () => (await import("./inventory/index.ts")).inventory],
   ["dead-letters", async () => (await import("./dead-letters.ts")).deadLetters],
 ]);
 

@@ -11,6 +11,8 @@ function compareAddresses(a: Address, b: Address): number {
 export const compareNetworks = (a: Network, b: Network): number =>
   compareAddresses(a.first, b.first) || compareAddresses(b.last, a.last);
 
+export const isSameNetwork = (a: Network, b: Network): boolean => compareNetworks(a, b) === 0;
+
 /** For networks in that order, the index of the smallest one around each, or -1. Two networks either nest or lie apart. */
 export function parentsOf(sorted: readonly Network[]): Int32Array {
   const parents = new Int32Array(sorted.length);

@@ -1,5 +1,5 @@
 import { requirePackage } from "../../support/require.ts";
-import { type Address, type Ipv6, parseAddress, parseIpv4 } from "./address.ts";
+import { type Address, formatAddress, type Ipv6, parseAddress, parseIpv4 } from "./address.ts";
 
 /** The first and the last address of a network. Both are of one family. */
 export interface Network<Family extends Address = Address> {
@@ -20,6 +20,14 @@ export function networkOf(address: Address, prefix: number): Network {
   const high = (index: 0 | 1 | 2 | 3): number => (address[index] | hostMask(prefix - 32 * index)) >>> 0;
   return { first: [low(0), low(1), low(2), low(3)], last: [high(0), high(1), high(2), high(3)] };
 }
+
+/** How many bits the first and the last address share. */
+export function prefixOf({ first, last }: Network): number {
+  const lasts = [last].flat();
+  return [first].flat().reduce((bits, word, index) => bits + Math.clz32(word ^ (lasts[index] as number)), 0);
+}
+
+export const formatNetwork = (network: Network): string => `${formatAddress(network.first)}/${prefixOf(network)}`;
 
 function parsePrefix(text: string, bits: number): number | undefined {
   if (/^(?:0|[1-9]\d{0,2})$/.test(text)) return Number(text) <= bits ? Number(text) : undefined;
