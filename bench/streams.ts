@@ -111,17 +111,26 @@ export async function grok(runs: number): Promise<Figure[]> {
   ];
 }
 
+/** Spread over the IPv4 space, of seven sizes. */
+const networkAt = (n: number): string =>
+  `${2 + (n % 220)}.${Math.floor(n / 220) % 256}.${(n * 7) % 256}.0/${22 + (n % 7)}`;
+
 const TABLES: Record<string, (size: number) => string> = {
   "dictionary entries": (size) => {
     const rows = Array.from({ length: size }, (_, key) => `${size === 10 ? 32768 + key : key},name-${key}\n`);
     return `translate { source => "src_port" target => "name" fallback => "none" dictionary_path => "${scratchFile(`${size}.csv`, rows.join(""))}" }`;
   },
   networks: (size) => {
-    const rows = Array.from(
-      { length: size },
-      (_, n) => `${2 + (n % 220)}.${Math.floor(n / 220) % 256}.${(n * 7) % 256}.0/${22 + (n % 7)}\n`,
-    );
+    const rows = Array.from({ length: size }, (_, n) => `${networkAt(n)}\n`);
     return `cidr { address => ["%{src_ip}", "%{dst_ip}"] add_tag => "listed" network_path => "${scratchFile(`${size}.txt`, rows.join(""))}" }`;
+  },
+  "named networks": (size) => {
+    // The last row holds every address, so that both sizes name every event.
+    const rows = Array.from({ length: size }, (_, n) => `${n < size - 1 ? networkAt(n) : "0.0.0.0/0"},host-${n},web\n`);
+    const path = scratchFile(`${size}-names.csv`, `network,machine,subnet\n${rows.join("")}`);
+    const naming = (side: string): string =>
+      `cidr { address_field => "${side}_ip" target => "${side}" network_path => "${path}" }`;
+    return naming("src") + naming("dst");
   },
 };
 

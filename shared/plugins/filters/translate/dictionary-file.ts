@@ -1,11 +1,11 @@
 import type { Value } from "../../../core/event/value.ts";
+import { pairEntries, tableEntries } from "../../../engines/lookup/csv-entries.ts";
+import { readRows } from "../../../engines/lookup/csv-rows.ts";
 import { type Loading, Lookup } from "../../../engines/lookup/lookup.ts";
 import { quoted, Remarks } from "../../../engines/lookup/remarks.ts";
 import { LogflumeError, messageOf } from "../../../support/errors.ts";
 import { decodeTextFile } from "../../../support/text-file.ts";
-import { readRows } from "./csv-rows.ts";
 import { compileTranslator, type Entries, type Translator } from "./dictionary.ts";
-import { pairEntries, tableEntries } from "./read-csv.ts";
 import { readJsonEntries } from "./read-json.ts";
 import { readYamlEntries } from "./read-yaml.ts";
 import type { Context, Settings } from "./settings.ts";
@@ -34,7 +34,7 @@ function readEntries(
   if (format === "csv") {
     const rows = readRows(text, name, settings.csv_separator?.replace("\\t", "\t") || undefined, warn);
     return settings.csv_header
-      ? tableEntries(rows, name, settings.csv_key_column, remarks)
+      ? tableEntries(rows, name, settings.csv_key_column, remarks).map(([key, fields]) => [key, fields])
       : pairEntries(rows, name, remarks);
   }
   const limit = settings.yaml_dictionary_code_point_limit;

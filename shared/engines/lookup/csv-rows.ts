@@ -1,7 +1,7 @@
 import type { Options } from "csv-parse/sync";
-import { declaredSeparator, likelySeparators, SEPARATOR_NAMES, withoutQuoted } from "../../../engines/csv/dialect.ts";
-import { codeOf, LogflumeError, messageOf } from "../../../support/errors.ts";
-import { requirePackage } from "../../../support/require.ts";
+import { codeOf, LogflumeError, messageOf } from "../../support/errors.ts";
+import { requirePackage } from "../../support/require.ts";
+import { declaredSeparator, likelySeparators, SEPARATOR_NAMES, withoutQuoted } from "../csv/dialect.ts";
 
 /** A cell with nothing in it, not even quotes, is null. */
 export type Row = (string | null)[];

@@ -1,9 +1,9 @@
-import { type Fields, setOwn, type Value } from "../../../core/event/value.ts";
-import { isFilled } from "../../../engines/csv/dialect.ts";
-import { quoted, type Remarks } from "../../../engines/lookup/remarks.ts";
-import { LogflumeError } from "../../../support/errors.ts";
-import { didYouMean } from "../../../support/nearest.ts";
+import { type Fields, setOwn, type Value } from "../../core/event/value.ts";
+import { LogflumeError } from "../../support/errors.ts";
+import { didYouMean } from "../../support/nearest.ts";
+import { isFilled } from "../csv/dialect.ts";
 import type { Row } from "./csv-rows.ts";
+import { quoted, type Remarks } from "./remarks.ts";
 
 /** 8080 as a spreadsheet may save it: with a point, an exponent, groups of digits, or full-width digits. */
 const FORMATTED_NUMBER =
@@ -41,7 +41,7 @@ export function tableEntries(
   name: string,
   keyColumn: string | undefined,
   remarks: Remarks,
-): [string, Value][] {
+): [key: string, fields: Fields, row: number][] {
   const mistake = (index: number, cause: string): Error =>
     new LogflumeError("config", `${name}:${index + 1}: ${cause}`);
   const start = rows.findIndex((row) => row.filter(isFilled).length > 1);
@@ -57,7 +57,7 @@ export function tableEntries(
   if (keyIndex < 0)
     throw mistake(start, `the header has no column "${keyColumn}".${didYouMean(`${keyColumn}`, header)}`);
 
-  const entries: [string, Value][] = [];
+  const entries: [string, Fields, number][] = [];
   for (let index = start + 1; index < rows.length; index++) {
     const row = rows[index] as Row;
     const fields: Fields = {};
@@ -70,7 +70,7 @@ export function tableEntries(
     }
     const key = row[keyIndex]?.trim();
     const remark = (kind: string): void => remarks.add(`${name}:${index + 1}: ${key ? quoted(key) : "the row"}`, kind);
-    if (key) entries.push([key, fields]);
+    if (key) entries.push([key, fields, index + 1]);
     else if (row.some(isFilled)) remark("has no key, so it is skipped");
     if (key && FORMATTED_NUMBER.test(key)) remark(MATCHES_AS_TEXT);
     if (key && row.length <= header.findLastIndex(isFilled)) remark("has fewer columns than the header");
