@@ -1,6 +1,6 @@
 # Run with: logflume test pipelines
 tests:
-  - name: a call out gets totals, a service name, localities and a Community ID
+  - name: a call out gets totals, a service name, localities, an owner and a Community ID
     input:
       source: { ip: 10.20.0.4, port: 50000, bytes: 300, packets: 3 }
       destination: { ip: 8.8.8.8, port: 53, bytes: 4000, packets: 4 }
@@ -9,7 +9,7 @@ tests:
     partial: true
     expected:
       source: { locality: private }
-      destination: { locality: public, geo: { country_iso_code: US } }
+      destination: { locality: public, geo: { country_iso_code: US }, as: { number: 15169 } }
       network: { bytes: 4300, packets: 7, community_id: "1:fWcECHPPYFcapENB2Kpc/xs+L/k=" }
       service: { name: dns }
 

@@ -39,6 +39,10 @@ export function networkClaims(network: Resource): Claim[] {
 /** An interface is named after its machine or private endpoint, or else by its own name. */
 export function interfaceClaims(nic: Resource): Claim[] {
   const owner = [nic.child("virtualMachine"), nic.child("privateEndpoint")].find((one) => one.has("id")) ?? nic;
+  // The id of a scale set's instance ends in a bare number.
+  const machine = [owner.idPart("virtualMachineScaleSets"), owner.text("id")?.split("/").at(-1)]
+    .filter(Boolean)
+    .join("_");
   const configurations = nic.children("ipConfigurations");
   // A configuration for a block of addresses may name no subnet.
   const usual = configurations.find((one) => one.has("subnet")) ?? nic;
@@ -47,7 +51,7 @@ export function interfaceClaims(nic: Resource): Claim[] {
     if (networks.length === 0) return [];
     const subnet = (configuration.has("subnet") ? configuration : usual).child("subnet");
     return claim(networks, vnetOf(subnet), 2, {
-      machine: owner.text("id")?.split("/").at(-1) ?? nic.text("name"),
+      machine,
       subnet: subnet.idPart("subnets"),
       vnet: subnet.idPart("virtualNetworks"),
       resource_group: owner.idPart("resourceGroups"),

@@ -12,7 +12,7 @@ test("generated flows go to the search server that ELASTICSEARCH_URL names", asy
   const index = uniqueIndex("demo");
   const { code, stdout } = await logflume(["demo"], { env: { ELASTICSEARCH_URL: searchUrl(), LOGFLUME_INDEX: index } });
   expect(stdout).toMatch(
-    /Flows +8,000 .*Bytes read .*Top denied sources.*\d+\.\d+\.\d+\.\d+ +[A-Z][a-z].*Top services.*https.*The documents are in demo-/s,
+    /Flows +8,000 .*Bytes read .*Top talkers.*10\.20\.1\.\d+ +app-\d+ +app .*Top denied sources.*\d+\.\d+\.\d+\.\d+ +[A-Z][a-z].*Top services.*https.*The documents are in demo-/s,
   );
   expect([code, await countDocuments(`${index}-*`)]).toEqual([0, 8000]);
 });

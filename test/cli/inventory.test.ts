@@ -54,13 +54,21 @@ test("networks, subnets, machines, private endpoints and bare interfaces get row
     virtualMachine: null,
     privateEndpoint: { id: id("Shop", "Network/privateEndpoints/orders-db") },
   });
-  const nics = [endpoint, WEB, nic("spare", "shop", "fd00::4"), nic("unready", "shop", null)];
+  const virtualMachine = { id: id("Shop", "Compute/virtualMachineScaleSets/workers/virtualMachines/3") };
+  const nics = [
+    nic("eth0", "shop", "10.0.1.6", { virtualMachine }),
+    endpoint,
+    WEB,
+    nic("spare", "shop", "fd00::4"),
+    nic("unready", "shop", null),
+  ];
   expect(inventory([nics, [SHOP], [SHOP], nics])).toEqual({
     rows: [
       "10.0.0.0/16,,,shop,Net,northeurope,,",
       "10.0.1.0/24,,web,shop,Net,northeurope,,",
       "10.0.1.4/32,web1,web,shop,Shop,northeurope,,",
       "10.0.1.5/32,orders-db,web,shop,Shop,northeurope,,",
+      "10.0.1.6/32,workers_3,web,shop,Shop,northeurope,,",
       "fd00::/48,,all6,shop,Net,northeurope,,",
       "fd00::4/128,spare,web,shop,Shop,northeurope,,",
     ],
