@@ -13,6 +13,7 @@ export const BUILT_IN: PluginLoaders = {
     stdin: () => import("./inputs/stdin.ts"),
   },
   codec: {
+    avro: () => import("./codecs/avro/index.ts"),
     csv: () => import("./codecs/csv.ts"),
     dots: () => import("./codecs/dots.ts"),
     flowlog: () => import("./codecs/flowlog/index.ts"),
@@ -20,6 +21,7 @@ export const BUILT_IN: PluginLoaders = {
     json: () => import("./codecs/json.ts"),
     json_lines: () => import("./codecs/json-lines.ts"),
     line: () => import("./codecs/line.ts"),
+    multiline: () => import("./codecs/multiline.ts"),
     plain: () => import("./codecs/plain.ts"),
     rubydebug: () => import("./codecs/rubydebug.ts"),
     w3c: () => import("./codecs/w3c.ts"),

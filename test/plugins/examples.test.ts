@@ -3,6 +3,7 @@ import { parseJson, stringifyJson } from "../../shared/core/event/json.ts";
 import { decodeBatch } from "../../shared/core/pipeline/batch.ts";
 import { dryRun } from "../../shared/core/pipeline/dry-run.ts";
 import { defineInput } from "../../shared/core/pipeline/plugin.ts";
+import { frameBuffer } from "../../shared/engines/framing/records.ts";
 import { BUILT_IN } from "../../shared/plugins/registry.ts";
 import { compile } from "../helpers/pipeline.ts";
 
@@ -30,12 +31,7 @@ async function decodeExample({ config, input }, options) {
     },
   });
   await compile(`input { probe { codec => ${config} } }`, { ...options, plugins: [probe] });
-  let header;
-  const records = lines(input).flatMap((text) => {
-    const found = decoder.readHeader?.(text, header);
-    header = found ?? header;
-    return found === undefined ? [{ text, header, origin: { key: "k", source: "example", position: "" } }] : [];
-  });
+  const records = frameBuffer(decoder, Buffer.from(input), () => ({ key: "k", source: "example", position: "" }));
   const { events, rejects } = decodeBatch(decoder, records);
   return { events, failures: rejects };
 }
@@ -49,7 +45,8 @@ const OTHER_ENDS = {
 async function runExample(kind, example) {
   const options = { ecs: example.ecs ?? "v8", files: example.files, env: ENV };
   if (kind === "codec" && example.input !== undefined) return decodeExample(example, options);
-  const text = kind === "codec" ? `output { stdout { codec => ${example.config} } }` : `${kind} { ${example.config}\n}`;
+  const section = kind === "codec" ? (example.config === "avro" ? "input { stdin" : "output { stdout") : undefined;
+  const text = section ? `${section} { codec => ${example.config} } }` : `${kind} { ${example.config}\n}`;
   const linked = example.config.startsWith("pipeline ") ? OTHER_ENDS[kind] : {};
   const { pipeline, warnings } = await compile(text, { ...options, linked });
   expect(warnings).toEqual([]);

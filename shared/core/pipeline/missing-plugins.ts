@@ -17,14 +17,16 @@ export const ALTERNATIVES: Record<PluginKind, Record<string, string>> = {
     ...each("beats elastic_agent tcp udp syslog http gelf lumberjack snmptrap logstash", NO_LISTENER),
     azure_blob: "Use azure_blob_storage or azureblob.",
     ...each("file s3", "Put the files in Blob Storage and use azure_blob_storage, or pipe them to stdin."),
-    ...each("azure_event_hubs kafka", "Send the diagnostic setting to a storage account, and use azure_blob_storage."),
+    ...each(
+      "azure_event_hubs kafka",
+      "Send the diagnostic setting to a storage account, and use azure_blob_storage. For a hub with Capture on, read its blobs with the avro codec.",
+    ),
     ...each("jdbc redis rabbitmq sqs exec heartbeat", OWN_PLUGIN),
     dead_letter_queue: "Use `logflume dead-letters replay`.",
     opensearch: "Use the elasticsearch input, which also speaks to OpenSearch.",
   },
   codec: {
-    multiline: "A record must stand alone, so that a read can resume anywhere. Write such logs as JSON lines.",
-    ...each("avro cef collectd msgpack netflow protobuf fluent es_bulk edn edn_lines", OWN_PLUGIN),
+    ...each("cef collectd msgpack netflow protobuf fluent es_bulk edn edn_lines", OWN_PLUGIN),
   },
   filter: {
     bytes: "Use the bytes processor through the elastic_integration filter.",

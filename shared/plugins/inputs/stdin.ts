@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { hostname } from "node:os";
 import { addAbortSignal } from "node:stream";
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Event, Origin } from "../../core/event/event.ts";
 import { isMap } from "../../core/event/value.ts";
 import { type Batch, warnOnce } from "../../core/pipeline/batch.ts";
@@ -36,15 +37,33 @@ class StdinOrigin implements Origin {
   }
 }
 
+/** The chunks, and undefined each time that the next one takes `pauseMs` to come. */
+async function* withPauses(chunks: AsyncIterator<Buffer>, pauseMs: number): AsyncGenerator<Buffer | undefined> {
+  for (;;) {
+    const [coming, timer] = [chunks.next(), new AbortController()];
+    const early = await Promise.race([coming, sleep(pauseMs, undefined, { signal: timer.signal })]).finally(() =>
+      timer.abort(),
+    );
+    if (!early) yield undefined;
+    const next = await coming;
+    if (next.done) return;
+    yield next.value;
+  }
+}
+
 async function* readFrames(decoder: FramedDecoder, signal: AbortSignal): AsyncGenerator<Frame[]> {
   const framer = new Framer(streamRules(decoder));
   try {
     // A stream is never held or read again, so it may inflate to any size.
-    for await (const chunk of inflateIfGzip(addAbortSignal(signal, process.stdin), Number.POSITIVE_INFINITY))
-      yield framer.push(chunk);
+    const chunks = inflateIfGzip(addAbortSignal(signal, process.stdin), Number.POSITIVE_INFINITY);
+    const pauseMs = decoder.joining?.pauseMs;
+    for await (const chunk of pauseMs ? withPauses(chunks, pauseMs) : chunks)
+      yield chunk ? framer.push(chunk) : framer.flush("boundary");
     yield framer.flush("end");
   } catch (error) {
     yield framer.flush("open");
+    // Whole lines may be waiting for the rest of their record, and a stream cannot be read again.
+    if (signal.aborted && decoder.joining) yield framer.flush("end");
     if (signal.aborted) return;
     if (!(error instanceof GzipFault)) throw error;
     const fault = { kind: error.kind, reason: error.message };

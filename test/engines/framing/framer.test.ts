@@ -7,7 +7,7 @@ import { w3cDecoder } from "../../../shared/engines/formats/w3c.ts";
 import { Framer } from "../../../shared/engines/framing/framer.ts";
 import { frameBuffer } from "../../../shared/engines/framing/records.ts";
 import { MAX_RECORD_BYTES, RECORDS_ENVELOPE } from "../../../shared/engines/framing/rules.ts";
-import { cutAt, cuts, FORMATS, filesOf } from "./support.ts";
+import { cutAt, cuts, FORMATS, filesOf, pushed, resumed } from "./support.ts";
 
 const lines = textDecoder("UTF-8", "\n", "disabled");
 const json = { ...lines, framing: "json" };
@@ -22,25 +22,6 @@ const DECODERS = {
   w3c: w3cDecoder({ charset: "UTF-8" }),
 };
 const rulesOf = (decoder, more) => ({ decoder, envelope: RECORDS_ENVELOPE, maxRecordBytes: MAX_RECORD_BYTES, ...more });
-
-function pushed(rules, pieces) {
-  const framer = new Framer(rules);
-  return [...pieces.flatMap((piece) => framer.push(piece)), ...framer.flush("end")];
-}
-
-/** As polls do: each piece goes to a new framer, which has only the stored position. */
-function resumed(rules, pieces) {
-  const [all, frames] = [Buffer.concat(pieces), []];
-  let [from, end] = [{ offset: 0, state: {} }, 0];
-  for (const [index, piece] of pieces.entries()) {
-    end += piece.length;
-    const framer = new Framer(rules, { from });
-    frames.push(...framer.push(all.subarray(from.offset, end)));
-    if (index === pieces.length - 1) frames.push(...framer.flush("end"));
-    from = JSON.parse(JSON.stringify(framer.position));
-  }
-  return frames;
-}
 
 const texts = (decoder, text, more) => pushed(rulesOf(decoder, more), [Buffer.from(text)]).map((frame) => frame.text);
 

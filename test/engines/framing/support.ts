@@ -1,5 +1,6 @@
 import * as fc from "fast-check";
 import iconv from "iconv-lite";
+import { Framer } from "../../../shared/engines/framing/framer.ts";
 
 const word = fc.oneof(
   fc.constantFrom("", "é", "日本", "😀", "\u0a0a", '"', "\\", "]}", '},{"time":', "it's", "a,b"),
@@ -101,3 +102,22 @@ export function cutAt(bytes, places) {
 }
 
 export const cuts = (maxLength) => fc.array(fc.nat(1000), { minLength: 1, maxLength, size: "max" });
+
+export function pushed(rules, pieces) {
+  const framer = new Framer(rules);
+  return [...pieces.flatMap((piece) => framer.push(piece)), ...framer.flush("end")];
+}
+
+/** As polls do: each piece goes to a new framer, which has only the stored position. */
+export function resumed(rules, pieces) {
+  const [all, frames] = [Buffer.concat(pieces), []];
+  let [from, end] = [{ offset: 0, state: {} }, 0];
+  for (const [index, piece] of pieces.entries()) {
+    end += piece.length;
+    const framer = new Framer(rules, { from });
+    frames.push(...framer.push(all.subarray(from.offset, end)));
+    if (index === pieces.length - 1) frames.push(...framer.flush("end"));
+    from = JSON.parse(JSON.stringify(framer.position));
+  }
+  return frames;
+}

@@ -6,9 +6,8 @@ import { leadingFloat, leadingInteger } from "../../../core/event/ruby-string.ts
 import type { Value } from "../../../core/event/value.ts";
 import { type PatternLibrary, UnknownPatternError } from "../../../engines/grok/expand.ts";
 import { type Capture, compileGrok, type GrokMatch } from "../../../engines/grok/grok.ts";
-import { builtInPatterns } from "../../../engines/grok/library.ts";
+import { loadPatterns } from "../../../engines/grok/pattern-files.ts";
 import { messageOf } from "../../../support/errors.ts";
-import { findPatternFiles, readPatternFile } from "./pattern-files.ts";
 import type { GrokContext, GrokSettings } from "./settings.ts";
 
 /** One pattern of `match`. Matching is apart from storing, because only matching may be interrupted. */
@@ -72,19 +71,7 @@ function compileRule(pattern: string, library: PatternLibrary, settings: GrokSet
 }
 
 function loadLibrary(settings: GrokSettings, context: GrokContext): PatternLibrary {
-  const library = new Map(builtInPatterns(context.ecs !== "disabled"));
-  const warn = (message: string): void => context.warn("patterns_dir", message);
-  for (const path of settings.patterns_dir) {
-    const files = findPatternFiles(path, settings.patterns_files_glob, context.resolvePath);
-    if (files.length === 0) warn(`there are no pattern files at ${context.resolvePath(path)}.`);
-    for (const file of files) {
-      try {
-        for (const [name, pattern] of readPatternFile(file, warn)) library.set(name, pattern);
-      } catch (error) {
-        context.report("patterns_dir", messageOf(error));
-      }
-    }
-  }
+  const library = loadPatterns(settings.patterns_dir, settings.patterns_files_glob, context);
   for (const [name, pattern] of settings.pattern_definitions) library.set(name, pattern.replace(/\r?\n$/, ""));
   return library;
 }

@@ -8,6 +8,7 @@ import { decodeRecords } from "../../../engines/framing/records.ts";
 import {
   compactJson,
   type Envelope,
+  type FramedDecoder,
   MAX_RECORD_BYTES,
   RECORDS_ENVELOPE,
   type Rules,
@@ -65,6 +66,8 @@ const isLegacyFlow = ({ logtype }: Settings, { codec }: Context): boolean =>
 function warnOfIdleSettings(settings: Settings, context: Context): void {
   if (settings.logtype.endsWith("flowlog") && !isLegacyFlow(settings, context))
     context.warn("logtype", `${settings.logtype} needs the json codec, so the ${context.codec.name} codec decides`);
+  if ((context.codec.decoder as FramedDecoder).joining?.pauseMs)
+    context.warn("codec", "auto_flush_interval has no effect on blobs. Set the input's quiet_period instead.");
   for (const name of ["addall", "environment"] as const) {
     if (settings[name] && !isLegacyFlow(settings, context))
       context.warn(name, `${name} has an effect only with logtype nsgflowlog or vnetflowlog`);

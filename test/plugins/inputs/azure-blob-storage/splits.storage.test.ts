@@ -2,6 +2,7 @@ import { gzipSync } from "node:zlib";
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { cutAt, cuts, FORMATS, filesOf } from "../../../engines/framing/support.ts";
+import { avroFile, captured } from "../../../helpers/avro.ts";
 import { uniqueName } from "../../../helpers/storage.ts";
 import { blobPipeline, comparable } from "./support.ts";
 
@@ -34,9 +35,23 @@ const PARALLEL = ["lines", "JSON lines", "JSON values", "flow logs"].flatMap((na
   `${name} with raw line feeds`,
 ]);
 
-test.each(Object.entries(FORMATS))(
+const traces = fc.array(fc.nat(3), { minLength: 1, maxLength: 12, size: "max" }).map((depths) => ({
+  text: depths.map((depth, index) => `fault ${index}${"\n  at a café".repeat(depth)}`).join("\n"),
+  count: depths.length,
+}));
+const captures = fc.array(fc.nat(3), { minLength: 1, maxLength: 8 }).map((sizes) => {
+  const blocks = sizes.map((size) => Array.from({ length: size }, (_, index) => captured(index, "é")));
+  return { bytes: avroFile(blocks, { codec: "deflate" }), count: blocks.flat().length };
+});
+const FILES = [
+  ...Object.entries(FORMATS).map(([format, [codec, logs]]) => [format, codec, filesOf(logs)]),
+  ["stack traces", 'multiline { pattern => "^ " what => previous }', filesOf(traces)],
+  ["Avro", "avro", captures],
+];
+
+test.each(FILES)(
   "any split of %s into blocks, polls and slices gives the events and ids of reading it whole",
-  async (format, [codec, logs]) => {
+  async (format, codec, files) => {
     const sizes = { sliceBytes: format === "lines" ? 40 : format.includes("raw") ? 80 : 200, gzipSliceBytes: 200 };
     const sliced = await blobPipeline(`codec => ${codec} quiet_period => 3600`, { sizes });
     const quiet = await sliced.again(`codec => ${codec} quiet_period => 0`);
@@ -44,7 +59,7 @@ test.each(Object.entries(FORMATS))(
     let widestRound = 0;
     const kinds = fc.constantFrom("append", "blocks", "blocks", "gzip");
     const property = fc.asyncProperty(
-      filesOf(logs),
+      files,
       kinds,
       cuts(4),
       fc.array(fc.boolean(), { minLength: 5, maxLength: 5 }),

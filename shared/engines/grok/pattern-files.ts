@@ -1,6 +1,9 @@
 import { globSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { readTextFile } from "../../../support/text-file.ts";
+import type { PluginContext } from "../../core/pipeline/plugin.ts";
+import { messageOf } from "../../support/errors.ts";
+import { readTextFile } from "../../support/text-file.ts";
+import { builtInPatterns } from "./library.ts";
 
 const statOf = (path: string): ReturnType<typeof statSync> => statSync(path, { throwIfNoEntry: false });
 
@@ -9,7 +12,7 @@ const anyCaseExtension = (glob: string): string =>
   glob.replace(/[a-z](?<=\.\w+)(?=\w*$)/gi, (letter) => `[${letter.toLowerCase()}${letter.toUpperCase()}]`);
 
 /** The files of a folder that fit `glob`; or else the file, or the files, that `path` itself names. In name order. */
-export function findPatternFiles(path: string, glob: string, resolvePath: (path: string) => string): string[] {
+function findPatternFiles(path: string, glob: string, resolvePath: (path: string) => string): string[] {
   const stats = statOf(resolvePath(path));
   if (stats?.isFile()) return [resolvePath(path)];
   // What stands before the first wildcard is a folder, which may lie beside the pipeline.
@@ -21,7 +24,7 @@ export function findPatternFiles(path: string, glob: string, resolvePath: (path:
 }
 
 /** Reads lines of `NAME pattern`. As in Logstash, spaces at the end of a pattern belong to it. */
-export function readPatternFile(path: string, warn: (message: string) => void): [name: string, pattern: string][] {
+function readPatternFile(path: string, warn: (message: string) => void): [name: string, pattern: string][] {
   return readTextFile(path)
     .split("\n")
     .flatMap((line, index): [string, string][] => {
@@ -36,4 +39,26 @@ export function readPatternFile(path: string, warn: (message: string) => void): 
         warn(`${place}: ${name} ends in a space, which the text must then have. Remove it, or write [ ].`);
       return [[name, pattern]];
     });
+}
+
+/** The built-in patterns, and over them those in the files that a plugin's `patterns_dir` names. */
+export function loadPatterns(
+  paths: readonly string[],
+  glob: string,
+  context: PluginContext<"patterns_dir">,
+): Map<string, string> {
+  const library = new Map(builtInPatterns(context.ecs !== "disabled"));
+  const warn = (message: string): void => context.warn("patterns_dir", message);
+  for (const path of paths) {
+    const files = findPatternFiles(path, glob, context.resolvePath);
+    if (files.length === 0) warn(`there are no pattern files at ${context.resolvePath(path)}.`);
+    for (const file of files) {
+      try {
+        for (const [name, pattern] of readPatternFile(file, warn)) library.set(name, pattern);
+      } catch (error) {
+        context.report("patterns_dir", messageOf(error));
+      }
+    }
+  }
+  return library;
 }
