@@ -185,6 +185,42 @@ describe.each(main.searchServers())("on %s", (_name, server) => {
     await expectAllClosed();
   });
 
+  test.each([
+    ["keyword", "a", (n) => `k${n}`],
+    ["ip", "0.0.0.0", (n) => `10.0.0.${n}`],
+    ["double", "0", (n) => n + 0.5],
+    ["integer", "0", (n) => n],
+  ])("a tracking field of type %s passes over indices that lack it", async (type, seed, valueFor) => {
+    const stem = uniqueIndex("input");
+    for (const name of ["a", "c"]) await request("POST", `/${stem}-${name}/_doc?refresh=true`, { other: 1 });
+    const query = '{ "query": { "range": { "t": { "gt": ":last_value" } } } }';
+    const { run } = await reader(
+      `${stem}-*`,
+      `size => 2 tracking_field => t tracking_field_seed => "${seed}" query => '${query}'`,
+    );
+    expect(await run()).toEqual([]);
+    await request("PUT", `/${stem}-b`, { mappings: { properties: { t: { type } } } });
+    for (const ns of [range(10, 15), range(15, 18)]) {
+      const lines = ns.map((n) => `{"index":{}}\n${JSON.stringify({ n, t: valueFor(n) })}\n`);
+      await request("POST", `/${stem}-b/_bulk?refresh=true`, lines.join(""));
+      expect(numbers(await run())).toEqual(ns);
+    }
+  });
+
+  test("a run that keeps losing its search reports a failure", async () => {
+    const { index, add } = await newIndex();
+    await add(range(0, 20));
+    let pages = 0;
+    const lost = { status: 404, body: { error: { type: "search_context_missing_exception" } } };
+    const proxy = await proxyFor(url, {
+      fault: (sent) => (isPage(sent) && ++pages % 2 === 0 && pages <= 10 ? lost : undefined),
+    });
+    const { once, logs, collected } = await reader(index, "size => 3", { host: proxy.url });
+    await once();
+    expect(logs.join()).toContain("forgotten the search 5 times");
+    expect([...new Set(numbers(collected))]).toEqual(range(0, 20));
+  });
+
   test.each([1, 2])("a scroll goes on across rounds in %i slices", async (slices) => {
     const { index, add, expectAllClosed } = await newIndex();
     await add(range(0, 130));

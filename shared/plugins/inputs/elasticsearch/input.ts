@@ -8,7 +8,7 @@ import { compileEvents } from "./events.ts";
 import { sortClauses, TIEBREAKER } from "./order.ts";
 import { probeReading } from "./probe.ts";
 import { compileQuery } from "./query.ts";
-import { readAggregations, readPointInTime, readScroll } from "./read.ts";
+import { type Reading, readAggregations, readPointInTime, readScroll } from "./read.ts";
 import { plan, type RunRules, settle } from "./runs.ts";
 import { Searcher } from "./searcher.ts";
 import type { InputContext, InputSettings } from "./settings.ts";
@@ -70,7 +70,15 @@ export function createInput(settings: InputSettings, context: InputContext): Sli
     slicesItself: "slice" in query.body,
     bodyFor: (mark, startedMs) => tracker?.bodyFor(mark, startedMs) ?? query.render(mark, startedMs),
   };
-  const reading = { searcher, events: compileEvents(settings, context), index, size, clauses, signal, log };
+  const reading: Reading = {
+    searcher,
+    events: compileEvents(settings, context),
+    index,
+    size,
+    signal,
+    log,
+    clauses: async () => (tracker ? clauses.with(0, await tracker.typedClause()) : clauses),
+  };
   return {
     kind: "sliced",
     // Without the hosts, so that a new address of the cluster keeps the cursor.

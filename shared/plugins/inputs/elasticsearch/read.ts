@@ -17,7 +17,7 @@ export interface Reading {
   readonly events: EventMaker;
   readonly index: string;
   readonly size: number;
-  readonly clauses: readonly SortClause[];
+  clauses(): Promise<readonly SortClause[]>;
   readonly signal: AbortSignal;
   readonly log: Logger;
 }
@@ -26,6 +26,17 @@ export type Reader = (reading: Reading, body: Fields, slice: Slice) => AsyncGene
 
 /** Bounds what a kill repeats. */
 const PAGES_PER_ROUND = 50;
+
+/** A lost search may start again from the beginning, so a run that keeps losing it would never end. */
+const MOST_LOSSES = 5;
+
+function checkLosses({ losses = 0 }: Slice): void {
+  if (losses + 1 >= MOST_LOSSES)
+    throw new LogflumeError(
+      "unavailable",
+      `the server has forgotten the search ${MOST_LOSSES} times in one run. Raise scroll.`,
+    );
+}
 
 /** Counts what a slice has read, and says when it should report. */
 class Allowance {
@@ -59,16 +70,20 @@ function deliveredBefore({ mark, sameTies }: Slice): (hit: Hit) => boolean {
 }
 
 export const readPointInTime: Reader = async function* (
-  { searcher, events, size: pageSize, clauses, signal },
+  { searcher, events, size: pageSize, clauses: findClauses, signal },
   body,
   slice,
 ) {
   const allowance = new Allowance();
+  const clauses = await findClauses();
   const wholeKey = (hit: Hit): string => stringifyJson(hit.sort.slice(0, clauses.length));
   const isOld = deliveredBefore(slice);
+  const atGoal = slice.goalSeen && new Set(slice.goalSeen);
   const goal = slice.goalKey === undefined ? undefined : parseJson(slice.goalKey);
   // A later point in time can hold more, which is the next run's.
   const isBeyond = (hit: Hit): boolean => compareValues(hit.sort[0], goal) === 1;
+  const isLateTie = (hit: Hit): boolean =>
+    Boolean(atGoal && keyOf(hit) === slice.goalKey && !atGoal.has(shortIdentity(hit)));
   let [size, pit, { after }] = [pageSize, slice.pit, slice.place];
   for (;;) {
     const search = { ...body, size, sort: toSort(clauses), track_total_hits: false };
@@ -76,6 +91,7 @@ export const readPointInTime: Reader = async function* (
     if (!page) {
       if (slice.fresh && allowance.pages === 0)
         throw new LogflumeError("unavailable", "a new point in time expired before it was read");
+      checkLosses(slice);
       return { result: { place: { after }, lost: true }, bytesRead: allowance.bytesRead };
     }
     pit = page.pit_id ?? pit;
@@ -87,7 +103,7 @@ export const readPointInTime: Reader = async function* (
     const whole = hits.slice(0, hits.findLastIndex((hit) => wholeKey(hit) !== lastKey) + 1);
     if (whole.length > 0) after = wholeKey(whole.at(-1) as Hit);
     else size *= 2;
-    const wanted = whole.filter((hit) => !isBeyond(hit) && !isOld(hit));
+    const wanted = whole.filter((hit) => !isBeyond(hit) && !isLateTie(hit) && !isOld(hit));
     if (wanted.length > 0) yield events.ofHits(page, wanted);
     if (done || (whole.length > 0 && allowance.isSpent(signal)))
       return { result: { place: { after, done } }, bytesRead: allowance.bytesRead };
@@ -95,7 +111,8 @@ export const readPointInTime: Reader = async function* (
 };
 
 /** A scroll cannot go back. If it expires, or a try that failed has moved it on, the slice starts again. */
-export const readScroll: Reader = async function* ({ searcher, events, size, signal, log }, body, { place }) {
+export const readScroll: Reader = async function* ({ searcher, events, size, signal, log }, body, slice) {
+  const { place } = slice;
   const allowance = new Allowance();
   let { scroll, count = 0 } = place;
   let keep = false;
@@ -115,8 +132,9 @@ export const readScroll: Reader = async function* ({ searcher, events, size, sig
       }
       if (!page || hits.length === 0) {
         if (!place.scroll) throw new LogflumeError("unavailable", "a new scroll ended before its last hit");
+        checkLosses(slice);
         log.warn("a scroll has expired or lost pages, so its slice starts again");
-        return { result: { place: {} }, bytesRead: allowance.bytesRead };
+        return { result: { place: {}, lost: true }, bytesRead: allowance.bytesRead };
       }
       yield events.ofHits(page, hits);
       keep = allowance.isSpent(signal);

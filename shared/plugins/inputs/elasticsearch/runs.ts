@@ -61,7 +61,7 @@ async function withoutPit(rules: RunRules, run: Run): Promise<Run> {
   await release(rules, run);
   const keys = run.places.filter(({ done }) => !done).map(({ after }) => after);
   const after = rules.slicesItself ? undefined : slowestKey(keys, rules.clauses);
-  rules.log.info(
+  rules.log.warn(
     `the point in time is gone, so the run goes on in a new one from ${after ? "its slowest slice" : "its start"}`,
   );
   return { ...run, pit: undefined, places: run.places.map((): Place => ({ after })) };
@@ -91,8 +91,9 @@ export async function plan(rules: RunRules, cursor: Cursor = {}): Promise<Plan<C
   if (cursor.run && !unfinished) await release(rules, cursor.run);
   const run = (unfinished && (await resumeRun(rules, unfinished, mark))) ?? (await startRun(rules, mark));
   if (!run) return { slices: [], cursor: cursor.run || mark !== cursor.mark ? { mark } : undefined };
-  const { revision, startedMs, pit, sameTies, goal } = run;
-  const common = { revision, startedMs, pit, sameTies, mark, goalKey: goal?.key, fresh: pit !== unfinished?.pit };
+  const { revision, startedMs, pit, sameTies, goal, losses } = run;
+  const toGoal = { goalKey: goal?.key, goalSeen: run.late || losses ? goal?.seen : undefined };
+  const common = { revision, startedMs, pit, sameTies, losses, mark, ...toGoal, fresh: pit !== unfinished?.pit };
   const slices = run.places.flatMap((place, number): Slice[] => (place.done ? [] : [{ ...common, number, place }]));
   return { slices, cursor: { mark, run } };
 }
@@ -106,12 +107,13 @@ export async function settle(
   if (!before) return { cursor: undefined, covered, more: false };
   const places = [...before.places];
   for (const { slice, result } of outcomes) if (result) places[slice.number] = result.place;
-  const run = { ...before, places, flowing: covered.every(Boolean) };
+  const flowing = covered.every(Boolean);
+  const lost = outcomes.some(({ result }) => result?.lost);
+  const run = { ...before, places, flowing, losses: (flowing && (before.losses ?? 0) + Number(lost)) || undefined };
   if (places.every(({ done }) => done)) {
     await release(rules, run);
     // The run that was due when this one was resumed is still owed.
     return { cursor: { mark: run.goal ?? mark }, covered, more: Boolean(run.late && rules.tracker) };
   }
-  const lost = outcomes.some(({ result }) => result?.lost);
-  return { cursor: { mark, run: lost ? await withoutPit(rules, run) : run }, covered, more: true };
+  return { cursor: { mark, run: lost && rules.usesPit ? await withoutPit(rules, run) : run }, covered, more: true };
 }

@@ -1,4 +1,4 @@
-import type { Fields, Value } from "../../../core/event/value.ts";
+import { type Fields, getOwn, type Value } from "../../../core/event/value.ts";
 import { apiPath, type SearchConnection, type SearchRequest } from "../../../engines/elasticsearch/connection.ts";
 import { type RetryPolicy, retrying } from "../../../engines/elasticsearch/retry.ts";
 import { LogflumeError, messageOf } from "../../../support/errors.ts";
@@ -41,6 +41,18 @@ export class Searcher {
     const tiebreaker = (await this.#isOpenSearch()) ? [] : [HIGHEST_TIEBREAKER];
     const paging = { pit: { id: pit, keep_alive: this.#keepAlive }, search_after: after && [...after, ...tiebreaker] };
     return this.#page({ method: "POST", path: "/_search", query: WHOLE, body: { ...body, ...paging } });
+  }
+
+  /** The types that the indices give a field. */
+  async typesOf(field: string): Promise<string[]> {
+    const { fields = {} } = await retrying(this.#policy, () =>
+      this.#connection.json<{ fields?: Fields }>({
+        method: "GET",
+        path: `${this.#index}/_field_caps`,
+        query: { fields: field },
+      }),
+    );
+    return Object.keys(getOwn(fields, field) ?? {});
   }
 
   async openPit(): Promise<string> {

@@ -36,18 +36,22 @@ export type Run = {
   readonly flowing?: boolean;
   /** Set once a kill or a failure has held the run up. */
   readonly late?: boolean;
+  /** How often the server has forgotten the search since the run began or last failed. */
+  readonly losses?: number;
 };
 
 export type Cursor = { readonly mark?: Mark; readonly run?: Run };
 
-export type Slice = Pick<Run, "revision" | "startedMs" | "pit" | "sameTies"> & {
+export type Slice = Pick<Run, "revision" | "startedMs" | "pit" | "sameTies" | "losses"> & {
   readonly number: number;
   readonly place: Place;
   readonly mark?: Mark;
   readonly goalKey?: string;
+  /** The documents at the goal. Given only if the point in time may be a later one, which can hold more of them. */
+  readonly goalSeen?: readonly string[];
   /** Whether the point in time was opened for this round. */
   readonly fresh: boolean;
 };
 
-/** `lost` says that the point in time has expired. */
+/** `lost` says that the point in time or the scroll has expired. */
 export type Result = { readonly place: Place; readonly lost?: boolean };

@@ -18,6 +18,13 @@ const MOST_LISTED = 500;
 export const shortIdentity = (hit: Hit): string => identityOf(hit).slice(0, 12);
 export const keyOf = (hit: Hit): string => stringifyJson(hit.sort[0]);
 
+/** A type that sorts as `type` does, and needs no further settings. */
+function sortType(type: string): string {
+  if (/keyword|wildcard|text/.test(type)) return "keyword";
+  if (type === "scaled_float") return "double";
+  return type.startsWith("date") ? "long" : type;
+}
+
 /** A document may write `a.b` nested or as one name. */
 function valueAt(node: Value | undefined, names: readonly string[]): Value | undefined {
   if (names.length === 0) return node;
@@ -37,6 +44,7 @@ export class Tracker {
   readonly #query: Query;
   readonly #settings: InputSettings;
   readonly #context: InputContext;
+  #type: string | undefined;
 
   constructor(searcher: Searcher, query: Query, settings: InputSettings, context: InputContext) {
     const [path, prefix] = [settings.tracking_field?.path ?? [], settings.target?.path ?? []];
@@ -50,15 +58,18 @@ export class Tracker {
     if (first && (own?.options.order !== "asc" || others.length > 0)) {
       context.warn("query", `hits are sorted by ${this.name} alone, ascending, because it is the tracking field`);
     }
-    // An index that has no document yet has no mapping to sort by.
-    this.clause = {
-      field: own?.field ?? this.name,
-      options: { unmapped_type: "long", ...own?.options, order: "asc", mode: "max" },
-    };
+    this.clause = { field: own?.field ?? this.name, options: { ...own?.options, order: "asc", mode: "max" } };
     this.#searcher = searcher;
     this.#query = query;
     this.#settings = settings;
     this.#context = context;
+  }
+
+  /** An index that lacks the field has no mapping to sort by, and must be told the type that the others have. */
+  async typedClause(): Promise<SortClause> {
+    const { field, options } = this.clause;
+    this.#type ??= (await this.#searcher.typesOf(field)).sort()[0];
+    return { field, options: { unmapped_type: sortType(this.#type ?? "long"), ...options } };
   }
 
   /** The first mark: Logstash's last value if its file is there, or else the seed. */
@@ -108,7 +119,7 @@ export class Tracker {
   }
 
   async #ends(body: Fields, order: string, size: number, pit?: string): Promise<{ hits: Hit[]; total?: number }> {
-    const { field, options } = this.clause;
+    const { field, options } = await this.typedClause();
     const sort = toSort([{ field, options: { ...options, order } }]);
     const search = {
       ...selection(body),

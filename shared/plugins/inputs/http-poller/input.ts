@@ -58,6 +58,8 @@ export function createInput(
       let records: RawRecord[];
       try {
         const response = await endpoint.client.poll(signal);
+        if (response.retries > 0)
+          log.warn("a poll lost its connection and was repeated", { name, retries: response.retries });
         poll = { ...pollSoFar(), response };
         records = recordsOf(response, codec, originOf("body"));
       } catch (error) {
