@@ -20,11 +20,11 @@ param hostName string
 @secure()
 param webhookKey string
 
-resource account 'Microsoft.Storage/storageAccounts@2023-05-01' existing = {
+resource account 'Microsoft.Storage/storageAccounts@2025-06-01' existing = {
   name: accountName
 }
 
-resource topic 'Microsoft.EventGrid/systemTopics@2022-06-15' = if (createTopic) {
+resource topic 'Microsoft.EventGrid/systemTopics@2025-02-15' = if (createTopic) {
   name: topicName
   location: location
   properties: {
@@ -33,12 +33,12 @@ resource topic 'Microsoft.EventGrid/systemTopics@2022-06-15' = if (createTopic) 
   }
 }
 
-resource knownTopic 'Microsoft.EventGrid/systemTopics@2022-06-15' existing = {
+resource knownTopic 'Microsoft.EventGrid/systemTopics@2025-02-15' existing = {
   name: topicName
 }
 
 @batchSize(1)
-resource blobEvents 'Microsoft.EventGrid/systemTopics/eventSubscriptions@2022-06-15' = [for watch in subscriptions: {
+resource blobEvents 'Microsoft.EventGrid/systemTopics/eventSubscriptions@2025-02-15' = [for watch in subscriptions: {
   parent: knownTopic
   name: watch.name
   properties: {
@@ -46,6 +46,8 @@ resource blobEvents 'Microsoft.EventGrid/systemTopics/eventSubscriptions@2022-06
     destination: {
       endpointType: 'WebHook'
       properties: {
+        // The key in it is a secure parameter, which the linter does not see through the interpolation.
+        #disable-next-line use-secure-value-for-secure-inputs
         endpointUrl: 'https://${hostName}/runtime/webhooks/blobs?functionName=Host.Functions.${watch.functionName}&code=${uriComponent(webhookKey)}'
       }
     }

@@ -11,12 +11,15 @@ param location string = resourceGroup().location
 @description('The resource id of the storage account that holds the logs.')
 param sourceAccountId string
 
-@description('With `sweep` no events are used, and the app only needs to read the account.')
+@description('With `sweep` the app has no blob trigger.')
 @allowed([
   'eventGrid'
   'sweep'
 ])
 param trigger string = 'eventGrid'
+
+@description('Also gives the blob trigger the roles that Microsoft lists for it, which allow deleting the logs.')
+param wideSourceRoles bool = false
 
 @description('App settings that are not secret, such as ELASTICSEARCH_URL.')
 param settings object = {}
@@ -31,6 +34,7 @@ param secretValues object = {}
 @description('The resource id of a subnet that is delegated to Microsoft.App/environments.')
 param subnetId string = ''
 
+@description('The deploy command gives the newest that the region offers.')
 @allowed([
   '22'
   '24'
@@ -43,6 +47,7 @@ param nodeVersion string = '22'
 ])
 param instanceMemoryMB int = 2048
 
+@description('For each scale group, such as the blob triggers or the orchestrations, and not for the whole app.')
 @minValue(1)
 @maxValue(1000)
 param maximumInstanceCount int = 40
@@ -53,7 +58,7 @@ param alwaysReadyInstances int = 0
 
 param alerts bool = true
 
-@description('Who is told of an alert.')
+@description('Who is told of an alert. Each address must be confirmed with a passcode.')
 param alertEmails array = []
 
 @description('The resource ids of action groups that are told as well.')
@@ -68,6 +73,7 @@ var suffix = uniqueString(resourceGroup().id, name)
 var appName = '${name}-${suffix}'
 var sourceParts = split(sourceAccountId, '/')
 var usesEvents = trigger == 'eventGrid'
+var usesWideRoles = usesEvents && wideSourceRoles
 
 var blobDataReader = '2a2b9908-6ea1-4ae2-8e65-a410df84e7d1'
 var blobDataOwner = 'b7e6dc6d-f1e8-4753-8033-0f276bb0955b'
@@ -75,13 +81,13 @@ var queueDataContributor = '974c5e8b-45b9-4653-ba55-5f855dd0fb88'
 var tableDataContributor = '0a9a7e1f-b9d0-4cc4-a60d-0319b160aaa3'
 
 // User-assigned, so that its roles can be granted before the app first starts.
-resource identity 'Microsoft.ManagedIdentity/userAssignedIdentities@2023-01-31' = {
+resource identity 'Microsoft.ManagedIdentity/userAssignedIdentities@2024-11-30' = {
   name: appName
   location: location
   tags: tags
 }
 
-resource source 'Microsoft.Storage/storageAccounts@2023-05-01' existing = {
+resource source 'Microsoft.Storage/storageAccounts@2025-06-01' existing = {
   name: sourceParts[8]
   scope: resourceGroup(sourceParts[2], sourceParts[4])
 }
@@ -108,13 +114,14 @@ module stateRoles 'modules/storage-roles.bicep' = {
   }
 }
 
-// logflume only reads. The wider pair is what Microsoft requires for the host's blob trigger.
-var triggerRoles = [
+// logflume only reads, and so does the host when its blob trigger is fed by Event Grid.
+var readingRoles = [
+  blobDataReader
+]
+var wideRoles = [
+  blobDataReader
   blobDataOwner
   queueDataContributor
-]
-var sweepRoles = [
-  blobDataReader
 ]
 
 module sourceRoles 'modules/storage-roles.bicep' = {
@@ -123,7 +130,7 @@ module sourceRoles 'modules/storage-roles.bicep' = {
   params: {
     accountName: source.name
     principalId: identity.properties.principalId
-    roleIds: usesEvents ? triggerRoles : sweepRoles
+    roleIds: usesWideRoles ? wideRoles : readingRoles
   }
 }
 
@@ -160,7 +167,8 @@ module app 'modules/app.bicep' = {
     stateEndpoints: state.outputs.endpoints
     packageContainerUrl: state.outputs.packageContainerUrl
     sourceBlobEndpoint: source.properties.primaryEndpoints.blob
-    sourceQueueEndpoint: usesEvents ? source.properties.primaryEndpoints.queue : ''
+    usesEvents: usesEvents
+    triggerQueueEndpoint: usesWideRoles ? source.properties.primaryEndpoints.queue : (state.outputs.endpoints.queue)
     insightsConnection: monitoring.outputs.connectionString
     settings: settings
     vaultEntries: vault.outputs.entries

@@ -48,7 +48,7 @@ jobs:
         run: |
           for template in infra/main.bicep infra/events.bicep; do
             az bicep build --file "$template" --outdir "$RUNNER_TEMP" 2>&1 | tee -a "$RUNNER_TEMP/bicep.log"
-            az bicep lint --file "$template"
+            az bicep lint --file "$template" 2>&1 | tee -a "$RUNNER_TEMP/bicep.log"
           done
-          # To the compiler, a property that Azure does not know is only a warning.
-          if grep -q 'Warning BCP' "$RUNNER_TEMP/bicep.log"; then exit 1; fi
+          # To the compiler, a property that Azure does not know and an old API version are only warnings.
+          if grep -q ' : Warning ' "$RUNNER_TEMP/bicep.log"; then exit 1; fi

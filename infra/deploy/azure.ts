@@ -1,5 +1,6 @@
 import { rmSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
+import { messageOf } from "../../shared/support/errors.ts";
 import { Secret } from "../../shared/support/secret.ts";
 import type { Runner } from "./runner.ts";
 
@@ -12,21 +13,54 @@ export const inGroup = ({ subscription, group }: Group): string[] => [
   group,
 ];
 
-export async function isRegistered(runner: Runner, subscription: string, provider: string): Promise<boolean> {
-  const args = ["provider", "show", "--subscription", subscription, "--namespace", provider];
-  return (await runner.az(args, { registrationState: "NotRegistered" })).registrationState === "Registered";
+/** Undefined if the user may not ask, as one whose rights end at a resource group may not. */
+export function unlessForbidden<T>(asking: Promise<T>): Promise<T | undefined> {
+  return asking.catch((error: unknown) => {
+    if (/AuthorizationFailed|Forbidden/.test(messageOf(error))) return undefined;
+    throw error;
+  });
 }
+
+/** Undefined if the user may not ask. */
+export async function isRegistered(
+  runner: Runner,
+  subscription: string,
+  provider: string,
+): Promise<boolean | undefined> {
+  const args = ["provider", "show", "--subscription", subscription, "--namespace", provider];
+  const answer = await unlessForbidden(runner.az(args, { registrationState: "NotRegistered" }));
+  return answer && answer.registrationState === "Registered";
+}
+
+export const registering = (subscription: string, provider: string): string[] => [
+  "provider",
+  "register",
+  "--subscription",
+  subscription,
+  "--namespace",
+  provider,
+  "--wait",
+];
 
 /** Asks first, because registering needs rights on the whole subscription. */
 export async function register(runner: Runner, subscription: string, provider: string): Promise<void> {
-  if (await isRegistered(runner, subscription, provider)) return;
-  await runner.run("az", ["provider", "register", "--subscription", subscription, "--namespace", provider, "--wait"]);
+  if ((await isRegistered(runner, subscription, provider)) === false)
+    await runner.run("az", registering(subscription, provider));
 }
 
-export async function ensureGroup(runner: Runner, target: Group, location: string): Promise<void> {
-  if (await runner.az(["group", "exists", ...inGroup(target)], false)) return;
-  await runner.run("az", ["group", "create", ...inGroup(target), "--location", location]);
+/** The group's region. Undefined if it does not exist, or is hidden from the user. */
+export async function locationOfGroup(runner: Runner, target: Group): Promise<string | undefined> {
+  if (!(await unlessForbidden(runner.az(["group", "exists", ...inGroup(target)], false)))) return undefined;
+  return (await runner.az(["group", "show", ...inGroup(target)], { location: "REGION" })).location;
 }
+
+export const creatingGroup = (target: Group, location: string): string[] => [
+  "group",
+  "create",
+  ...inGroup(target),
+  "--location",
+  location,
+];
 
 /** Deploys a template and gives its outputs. Values go by a private file, as any user can read a command line. */
 export async function deployTemplate<Outputs extends Record<string, string>>(

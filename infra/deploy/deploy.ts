@@ -1,14 +1,18 @@
 import { join } from "node:path";
 import type { Secret } from "../../shared/support/secret.ts";
-import { deployTemplate, ensureGroup, register } from "./azure.ts";
+import { creatingGroup, deployTemplate, locationOfGroup, register } from "./azure.ts";
 import { chooseFile, type Parameters, partsOf, readParameters } from "./parameters.ts";
 import { checkPipelines, type Needs } from "./pipelines.ts";
 import { checkSource, checkTools } from "./prerequisites.ts";
-import { awaitFunctions, namingApp, type Outputs, publish, refreshVaultReferences } from "./publish.ts";
+import { awaitFunctions, namingApp, type Outputs, publish, refreshVaultReferences, type Site } from "./publish.ts";
+import { chooseNodeVersion } from "./region.ts";
+import { checkRights, SUBNET_PROVIDER } from "./rights.ts";
 import type { Runner } from "./runner.ts";
+import { checkConnections, reachApp } from "./running-app.ts";
 import { appEnvironment, takeSecrets } from "./settings.ts";
 import { stagePackage } from "./stage.ts";
 import { subscribe } from "./subscriptions.ts";
+import { surplusRoleAdvice } from "./surplus-roles.ts";
 
 const SUPPOSED_OUTPUTS: Outputs = { appName: "APP", appId: "APP_ID", hostName: "APP_HOST", principalId: "IDENTITY" };
 
@@ -51,32 +55,55 @@ export async function deploy(
 
   runner.step("Check the tools, the sign-in and the watched account");
   const target = { group: chosen.group, subscription: await checkTools(runner, chosen.subscription) };
-  const { location } = await checkSource(runner, parameters);
+  const account = await checkSource(runner, parameters);
+  const usesEvents = parameters.trigger !== "sweep";
+
+  runner.step("Check the region and your rights");
+  const groupLocation = await locationOfGroup(runner, target);
+  const location = parameters.location ?? groupLocation ?? account.location;
+  const nodeVersion = await chooseNodeVersion(runner, target.subscription, location, parameters.nodeVersion);
+  await checkRights(runner, parameters, { target, newGroupIn: groupLocation ? undefined : location, usesEvents });
 
   runner.step("Build the package");
   const folder = join(runner.scratch, "package");
-  const functions = await stagePackage(runner, folder, env, unusedPackages);
+  const { build, functions } = await stagePackage(runner, folder, env, unusedPackages);
 
   runner.step("Deploy the infrastructure, which takes a few minutes");
   // A template registers the providers of its own resources, but not the one that the subnet is delegated to.
-  if (parameters.subnetId) await register(runner, target.subscription, "Microsoft.App");
-  await ensureGroup(runner, target, parameters.location ?? location);
-  const values = { ...parameters, secretValues: Object.fromEntries(secrets) };
+  if (parameters.subnetId) await register(runner, target.subscription, SUBNET_PROVIDER);
+  if (!groupLocation) await runner.run("az", creatingGroup(target, location));
+  const values = { ...parameters, nodeVersion, secretValues: Object.fromEntries(secrets) };
   const infrastructure = { template: "infra/main.bicep", name: "logflume", values };
   const site = { ...target, ...(await deployTemplate(runner, target, infrastructure, SUPPOSED_OUTPUTS)) };
 
-  runner.step("Publish the code");
+  runner.step("Publish the code, and wait until this build answers");
   await publish(runner, site, folder);
   if (parameters.secretNames?.length) await refreshVaultReferences(runner, site);
+  const app = await reachApp(runner, site, build);
   await awaitFunctions(runner, site, functions);
 
-  const usesEvents = parameters.trigger !== "sweep";
-  runner.step(usesEvents ? "Subscribe to the account's events" : "Remove any event subscriptions of this app");
-  await subscribe(runner, site, { id: parameters.sourceAccountId, location, containers: usesEvents ? containers : [] });
+  runner.step("Have the app check its connections");
+  const failure = await checkConnections(runner, app);
 
-  console.log(`
-${runner.dryRun ? "Nothing was changed." : "Deployed."}
-Status page:  https://${site.hostName}/api/status?code=KEY
-Its key:      az functionapp function keys list ${namingApp(site).join(" ")} --function-name status
-Identity:     ${site.principalId}`);
+  // Also after a failed check, so that the app works as soon as a firewall or a role is put right.
+  runner.step(usesEvents ? "Subscribe to the account's events" : "Remove any event subscriptions of this app");
+  const watched = { id: parameters.sourceAccountId, location: account.location };
+  await subscribe(runner, site, { ...watched, containers: usesEvents ? containers : [] });
+
+  runner.step("Look for roles on the watched account that the app does not need");
+  const surplus = usesEvents && parameters.wideSourceRoles ? [] : await surplusRoleAdvice(runner, site, watched.id);
+
+  const outcome = runner.dryRun ? "Nothing was changed." : failure ? "Published, but not working." : "Deployed.";
+  console.log(`\n${[outcome, ...summary(site, parameters), ...surplus].join("\n")}`);
+  if (failure) throw failure;
+}
+
+function summary(site: Site, { alerts = true, alertEmails = [] }: Parameters): string[] {
+  const passcode = `Alerts:       A new address must be confirmed within 30 minutes, with the passcode that Azure mails to it: ${alertEmails.join(", ")}`;
+  return [
+    `Status page:  https://${site.hostName}/api/status?code=KEY`,
+    `Its key:      az functionapp function keys list ${namingApp(site).join(" ")} --function-name status`,
+    `Identity:     ${site.principalId}`,
+    ...(alerts && alertEmails.length > 0 ? [passcode] : []),
+  ];
 }

@@ -9,7 +9,8 @@ import { Runner } from "./runner.ts";
 
 const USAGE = `Usage: npm run deploy -- [options]
 
-Deploys the infrastructure, the code and the event subscriptions, in that order. It is safe to repeat.
+Deploys the infrastructure and the code, has the app check its connections, and subscribes it to events.
+It is safe to repeat.
 
   --parameters FILE       default: infra/parameters.json, your copy of infra/parameters.sample.json
   --resource-group NAME   created if it does not exist; default: logflume

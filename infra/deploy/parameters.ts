@@ -13,10 +13,13 @@ export interface Parameters {
   readonly sourceAccountId: string;
   readonly location?: string;
   readonly trigger?: "eventGrid" | "sweep";
+  readonly wideSourceRoles?: boolean;
   readonly settings?: Readonly<Record<string, string>>;
   readonly secretNames?: readonly string[];
   readonly subnetId?: string;
+  readonly nodeVersion?: string;
   readonly alerts?: boolean;
+  readonly alertEmails?: readonly string[];
 }
 
 const matching = (pattern: string, description: string): object => ({ type: "string", pattern, description });
@@ -33,6 +36,7 @@ export const PARAMETER_SCHEMAS = {
     "the resource id that `az storage account show --name NAME --query id` prints",
   ),
   trigger: { enum: ["eventGrid", "sweep"] },
+  wideSourceRoles: { type: "boolean" },
   settings: texts,
   secretNames: list,
   subnetId: matching(`^(${resourceId("[^/]+/virtualNetworks/[^/]+/subnets/[^/]+")})?$`, "a subnet's resource id"),

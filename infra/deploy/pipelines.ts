@@ -1,5 +1,6 @@
-import { isAbsolute, normalize, relative } from "node:path";
+import { isAbsolute, normalize, relative, sep } from "node:path";
 import type { Pipeline } from "../../shared/core/pipeline/pipeline.ts";
+import type { Paths } from "../../shared/plugins/outputs/file/paths.ts";
 import { choose, createHost } from "../../shared/runtime/host.ts";
 import { loadOwnPlugins } from "../../shared/runtime/own-plugins.ts";
 import { loadApp } from "../../shared/runtime/workflow/load-app.ts";
@@ -11,6 +12,8 @@ import { observingPlugins, type PluginUse } from "./plugin-uses.ts";
 import type { Runner } from "./runner.ts";
 
 type Environment = Readonly<Record<string, string>>;
+
+const PACKAGE_IN_AZURE = "/home/site/wwwroot";
 
 /** The user's folders that go into the package, at the same paths. */
 export function ownFolders(env: Environment): string[] {
@@ -39,6 +42,21 @@ function refuseLoopbackDefaults({ files }: Pipeline, env: Environment): void {
   }
 }
 
+/** A relative path has been resolved against this project, which stands for the package. */
+function checkFileOutput(runner: Runner, { plugin, settings, context }: PluginUse): void {
+  const { root } = (settings.path ?? {}) as Partial<Paths>;
+  if (plugin.kind !== "output" || plugin.name !== "file" || root === undefined) return;
+  if ([process.cwd(), PACKAGE_IN_AZURE].some((folder) => `${root}${sep}`.startsWith(`${folder}${sep}`)))
+    context.report(
+      "path",
+      "this would write into the package, which is read-only in Azure. Remove the output, or give the absolute path of a mounted file share.",
+    );
+  else
+    runner.note(
+      `${context.pipeline}: the output ${context.id} writes to ${root}. Unless that is a mounted file share, it is lost when an instance stops.`,
+    );
+}
+
 export interface Needs {
   /** The containers that are read in the watched account. */
   readonly containers: readonly string[];
@@ -52,10 +70,11 @@ export async function checkPipelines(runner: Runner, env: Environment, account: 
   const [folder = ""] = ownFolders(env);
   const uses: PluginUse[] = [];
   const host = createHost({ env, plugins: await loadOwnPlugins(env) });
-  const app = await loadApp(
-    folder,
-    observingPlugins(host, (use) => uses.push(use)),
-  );
+  const observe = (use: PluginUse): void => {
+    uses.push(use);
+    checkFileOutput(runner, use);
+  };
+  const app = await loadApp(folder, observingPlugins(host, observe));
   for (const pipeline of app.pipelines) {
     refuseOutsideFiles(pipeline, folder);
     refuseLoopbackDefaults(pipeline, env);

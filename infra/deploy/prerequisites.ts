@@ -45,15 +45,17 @@ function firewallProblem(account: SourceAccount, subnetId: string | undefined): 
   return "has no firewall rule for the subnet. Add one with `az storage account network-rule add`.";
 }
 
+function kindProblem({ kind }: SourceAccount, { trigger, wideSourceRoles }: Parameters): string | undefined {
+  if (trigger === "sweep" || kind === "StorageV2") return undefined;
+  if (kind === "Storage") return 'is general-purpose v1, which raises no events. Set trigger to "sweep".';
+  return wideSourceRoles ? `is of the kind ${kind}, which has no queues. Leave wideSourceRoles out.` : undefined;
+}
+
 export async function checkSource(runner: Runner, parameters: Parameters): Promise<SourceAccount> {
-  const { sourceAccountId: id, trigger, subnetId } = parameters;
+  const { sourceAccountId: id, subnetId } = parameters;
   const supposed: SourceAccount = { location: "REGION", kind: "StorageV2" };
   const account = await runner.az(["storage", "account", "show", "--ids", id], supposed);
-  // The other kinds raise no events, or have no queue service for the trigger's poison queue.
-  const problem =
-    trigger !== "sweep" && account.kind !== "StorageV2"
-      ? `is of the kind ${account.kind}, and the blob trigger needs StorageV2. Set trigger to "sweep".`
-      : firewallProblem(account, subnetId);
+  const problem = kindProblem(account, parameters) ?? firewallProblem(account, subnetId);
   if (problem) throw new LogflumeError("config", `the account ${partsOf(id).name} ${problem} See docs/deploying.md.`);
   return account;
 }

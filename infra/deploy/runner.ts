@@ -14,6 +14,9 @@ const NEEDS_SHELL = process.platform === "win32";
 
 const quoted = (word: string): string => (/^[\w@%+=:,./\\-]+$/.test(word) ? word : `"${word}"`);
 
+export const commandLine = (program: string, args: readonly string[]): string =>
+  [program, ...args].map(quoted).join(" ");
+
 export type RunOptions = { cwd?: string; showsOutput?: boolean };
 type Setup = { dryRun: boolean; scratch: string; retryWaitMs: number };
 
@@ -35,12 +38,12 @@ export class Runner {
   }
 
   note(message: string): void {
-    console.log(`   ${message}`);
+    console.log(`   ${message.replaceAll("\n", "\n   ")}`);
   }
 
   /** Gives the standard output, which may hold keys and so is never put in an error. */
   async run(program: string, args: readonly string[], { cwd, showsOutput }: RunOptions = {}): Promise<string> {
-    const line = [program, ...args].map(quoted).join(" ");
+    const line = commandLine(program, args);
     this.note(`$ ${line}`);
     if (this.dryRun) return "";
     const [command, words] = NEEDS_SHELL ? [line, []] : [program, args];
@@ -76,16 +79,22 @@ export class Runner {
     }
   }
 
+  /** Says that the command waits for something that time may cure. False, at once, if the tries are used up. */
+  async waitFor(what: string, tried: number, tries = TRIES): Promise<boolean> {
+    if (tried >= tries) return false;
+    this.note(`Waiting for ${what}, then trying again (${tried} of ${tries} tries used).`);
+    await sleep(this.#retryWaitMs);
+    return true;
+  }
+
   /** Tries again after a failure that time may cure, which is what `waitingFor` names. */
   async patiently<T>(waitingFor: string, work: () => Promise<T>, tries = TRIES): Promise<T> {
     for (let tried = 1; ; tried++) {
       try {
         return await work();
       } catch (error) {
-        if (tried === tries) throw error;
-        this.note(messageOf(error));
-        this.note(`Waiting for ${waitingFor}, then trying again (${tried} of ${tries} tries used).`);
-        await sleep(this.#retryWaitMs);
+        if (tried < tries) this.note(messageOf(error));
+        if (!(await this.waitFor(waitingFor, tried, tries))) throw error;
       }
     }
   }

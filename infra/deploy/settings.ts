@@ -1,3 +1,4 @@
+import { isVaultReference } from "../../shared/runtime/checks/run-checks.ts";
 import { TRIGGER_CONNECTION } from "../../shared/runtime/workflow/function-names.ts";
 import { LogflumeError } from "../../shared/support/errors.ts";
 import { redact, Secret } from "../../shared/support/secret.ts";
@@ -10,8 +11,6 @@ export const NOT_ON_FLEX =
 const SOUNDS_SECRET = /(?:PASSWORD|SECRET|TOKEN|(?:API|ACCESS)_?KEY)$/i;
 /** Stands for a secret whose value is not at hand. It has the form of an Elasticsearch API key. */
 const UNKNOWN_SECRET = "unknown:unknown";
-
-const isVaultReference = (value: string): boolean => value.startsWith("@Microsoft.KeyVault(");
 
 export function settingProblems({ settings = {}, secretNames = [], alerts = true }: Parameters): string[] {
   const problems: string[] = [];

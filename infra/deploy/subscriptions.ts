@@ -1,14 +1,12 @@
 import { blobFunctionName } from "../../shared/runtime/workflow/function-names.ts";
 import { digest } from "../../shared/support/digest.ts";
-import { LogflumeError } from "../../shared/support/errors.ts";
-import { Secret } from "../../shared/support/secret.ts";
 import { deployTemplate, inGroup, isRegistered, register } from "./azure.ts";
 import { partsOf } from "./parameters.ts";
 import { sameId } from "./prerequisites.ts";
-import { namingApp, type Site } from "./publish.ts";
+import { keyOf, type Site } from "./publish.ts";
 import type { Runner } from "./runner.ts";
 
-const PROVIDER = "Microsoft.EventGrid";
+export const EVENT_PROVIDER = "Microsoft.EventGrid";
 
 type Topic = { id: string; name: string; source: string };
 type Watched = { id: string; location: string; containers: readonly string[] };
@@ -25,15 +23,6 @@ async function findTopic(runner: Runner, accountId: string): Promise<Topic | und
   return (await runner.az<Topic[]>(args, [])).find(({ source }) => sameId(source, accountId));
 }
 
-function webhookKey(runner: Runner, site: Site): Promise<Secret> {
-  return runner.patiently("the blob extension to make its key", async () => {
-    const supposed: { systemKeys?: { blobs_extension?: string } } = { systemKeys: { blobs_extension: "KEY" } };
-    const { systemKeys } = await runner.az(["functionapp", "keys", "list", ...namingApp(site)], supposed);
-    if (!systemKeys?.blobs_extension) throw new LogflumeError("unavailable", "the app has no blobs_extension key");
-    return new Secret(systemKeys.blobs_extension);
-  });
-}
-
 async function removeOthers(runner: Runner, site: Site, topic: Topic, kept: readonly string[]): Promise<void> {
   const command = ["eventgrid", "system-topic", "event-subscription"];
   const where = [...inGroup(partsOf(topic.id)), "--system-topic-name", topic.name];
@@ -46,8 +35,8 @@ async function removeOthers(runner: Runner, site: Site, topic: Topic, kept: read
 /** Leaves the app with one event subscription for each of the containers, and no others on that account. */
 export async function subscribe(runner: Runner, site: Site, { id, location, containers }: Watched): Promise<void> {
   const account = partsOf(id);
-  if (containers.length > 0) await register(runner, account.subscription, PROVIDER);
-  else if (!(await isRegistered(runner, account.subscription, PROVIDER))) return;
+  if (containers.length > 0) await register(runner, account.subscription, EVENT_PROVIDER);
+  else if ((await isRegistered(runner, account.subscription, EVENT_PROVIDER)) === false) return;
   const topic = await findTopic(runner, id);
   const subscriptions = containers.map((container) => ({
     name: subscriptionName(site.appName, container),
@@ -62,7 +51,7 @@ export async function subscribe(runner: Runner, site: Site, { id, location, cont
       createTopic: !topic,
       subscriptions,
       hostName: site.hostName,
-      webhookKey: await webhookKey(runner, site),
+      webhookKey: await keyOf(runner, site, "systemKeys", "blobs_extension"),
     };
     const deployment = { template: "infra/events.bicep", name: `${site.appName}-events`, values };
     const place = topic ? partsOf(topic.id) : account;

@@ -6,9 +6,10 @@ param clientId string
 param stateEndpoints object
 param packageContainerUrl string
 param sourceBlobEndpoint string
+param usesEvents bool
 
-@description('Empty for an app without blob triggers.')
-param sourceQueueEndpoint string
+@description('Where the poison queue of the blob trigger is. The host disables a trigger that has none.')
+param triggerQueueEndpoint string
 
 param insightsConnection string
 param settings object
@@ -36,7 +37,7 @@ var ownSettings = {
 
 var triggerSettings = {
   LOGFLUME_TRIGGER__blobServiceUri: sourceBlobEndpoint
-  LOGFLUME_TRIGGER__queueServiceUri: sourceQueueEndpoint
+  LOGFLUME_TRIGGER__queueServiceUri: triggerQueueEndpoint
   LOGFLUME_TRIGGER__credential: 'managedidentity'
   LOGFLUME_TRIGGER__clientId: clientId
 }
@@ -50,7 +51,7 @@ var alwaysReady = [
   }
 ]
 
-resource plan 'Microsoft.Web/serverfarms@2024-04-01' = {
+resource plan 'Microsoft.Web/serverfarms@2025-03-01' = {
   name: name
   location: location
   tags: tags
@@ -65,7 +66,7 @@ resource plan 'Microsoft.Web/serverfarms@2024-04-01' = {
 }
 
 // Flex takes its runtime and package from functionAppConfig, and refuses the app settings that other plans use for them.
-resource site 'Microsoft.Web/sites@2024-04-01' = {
+resource site 'Microsoft.Web/sites@2025-03-01' = {
   name: name
   location: location
   tags: tags
@@ -108,10 +109,10 @@ resource site 'Microsoft.Web/sites@2024-04-01' = {
   }
 }
 
-resource appSettings 'Microsoft.Web/sites/config@2024-04-01' = {
+resource appSettings 'Microsoft.Web/sites/config@2025-03-01' = {
   parent: site
   name: 'appsettings'
-  properties: union(settings, vaultSettings, ownSettings, empty(sourceQueueEndpoint) ? {} : triggerSettings)
+  properties: union(settings, vaultSettings, ownSettings, usesEvents ? triggerSettings : {})
 }
 
 output id string = site.id

@@ -4,7 +4,7 @@ param accountName string
 param principalId string
 param roleIds array
 
-resource account 'Microsoft.Storage/storageAccounts@2023-05-01' existing = {
+resource account 'Microsoft.Storage/storageAccounts@2025-06-01' existing = {
   name: accountName
 }
 

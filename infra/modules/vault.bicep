@@ -9,7 +9,7 @@ param secretValues object
 
 var secretsUser = '4633458b-17de-408a-b874-0445c86b69e6'
 
-resource vault 'Microsoft.KeyVault/vaults@2023-07-01' = {
+resource vault 'Microsoft.KeyVault/vaults@2026-02-01' = {
   name: name
   location: location
   tags: tags
@@ -24,7 +24,7 @@ resource vault 'Microsoft.KeyVault/vaults@2023-07-01' = {
   }
 }
 
-resource stored 'Microsoft.KeyVault/vaults/secrets@2023-07-01' = [for setting in secretNames: {
+resource stored 'Microsoft.KeyVault/vaults/secrets@2026-02-01' = [for setting in secretNames: {
   parent: vault
   name: replace(setting, '_', '-')
   properties: {

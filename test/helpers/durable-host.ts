@@ -22,8 +22,8 @@ const flatten = (action) => (action.actionType === ACTION.all ? action.compoundA
  * Stands in for the Functions host and its Durable extension, which cannot run in a test. It keeps each
  * orchestration's history and replays it through the real durable-functions executor after every event.
  */
-export async function startDurableHost(settings) {
-  const app = await loadFunctionApp(settings);
+export async function startDurableHost(settings, root) {
+  const app = await loadFunctionApp(settings, root);
   const instances = new Map();
   const host = { ...app, instances, activityCalls: [], histories: [], purges: [], replays: 0, fault: () => undefined };
 

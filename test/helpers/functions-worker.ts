@@ -33,7 +33,7 @@ Module._load = (name, ...rest) => (name === "@azure/functions-core" ? core : loa
  * Loads the built app as the Functions worker does: by package.json's `main`, with `@azure/functions-core` supplied.
  * `invoke` takes a trigger's data in the host's wire form, through the real programming model.
  */
-export async function loadFunctionApp(settings) {
+export async function loadFunctionApp(settings, root = ROOT) {
   for (const [name, value] of Object.entries(settings)) vi.stubEnv(name, value);
   [core.functions, core.hooks] = [new Map(), []];
   const { functions, hooks } = core;
@@ -42,7 +42,7 @@ export async function loadFunctionApp(settings) {
       if (name === "appTerminate") await callback({ hookData: {}, appHookData: {} });
     vi.unstubAllEnvs();
   });
-  await import(/* @vite-ignore */ `${pathToFileURL(ROOT + require(`${ROOT}package.json`).main)}?load=${randomUUID()}`);
+  await import(/* @vite-ignore */ `${pathToFileURL(root + require(`${root}package.json`).main)}?load=${randomUUID()}`);
 
   const logs = [];
   async function invoke(name, triggerData, durableClient) {

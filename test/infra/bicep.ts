@@ -8,7 +8,7 @@ await Parser.init();
 const grammar = createRequire(import.meta.url).resolve("tree-sitter-bicep/tree-sitter-bicep.wasm");
 const parser = new Parser().setLanguage(await Language.load(grammar));
 
-const partsOf = (node) => node.namedChildren.filter(({ type }) => type !== "comment");
+const partsOf = (node) => node.namedChildren.filter(({ type }) => !type.endsWith("comment"));
 const fail = (message) => {
   throw new Error(message);
 };
@@ -26,7 +26,7 @@ const FUNCTIONS = {
   uniqueString: (...parts) => digest(...parts).slice(0, 13),
   uriComponent: encodeURIComponent,
 };
-const OPERATORS = { "==": (a, b) => a === b, ">": (a, b) => a > b, "*": (a, b) => a * b };
+const OPERATORS = { "&&": (a, b) => a && b, "==": (a, b) => a === b, ">": (a, b) => a > b, "*": (a, b) => a * b };
 
 /** The properties that Azure fills in. */
 const ANSWERS = {

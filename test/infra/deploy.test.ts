@@ -1,12 +1,11 @@
 import { expect, test } from "vitest";
 import { FLOW_CONTAINERS } from "../../cli/demo/flow-generator.ts";
+import { WIDE_ROLES } from "../../infra/deploy/surplus-roles.ts";
 import { blobFunctionName } from "../../shared/runtime/workflow/function-names.ts";
 import { ROOT } from "../helpers/cli.ts";
 import { expand } from "./bicep.ts";
-import { API_KEY, APP, fakeCloud, sample } from "./fake-cloud.ts";
+import { API_KEY, changesIn, EVENTS, fakeCloud, MAIN, PUBLISH, sample } from "./fake-cloud.ts";
 
-const [MAIN, EVENTS, PUBLISH] = ["infra/main.bicep", "infra/events.bicep", `func azure functionapp publish ${APP}`];
-const changesIn = (names) => names.filter((name) => /bicep|publish|create|register|delete/.test(name));
 const SUBNET =
   "/subscriptions/own/resourceGroups/network/providers/Microsoft.Network/virtualNetworks/hub/subnets/logflume";
 
@@ -16,7 +15,7 @@ test("infrastructure, code, events; again without harm; then to sweep only", asy
   expect(first).toMatchObject({ code: 0, stderr: "" });
   expect(changesIn(first.names)).toEqual(["az group create", MAIN, PUBLISH, "az provider register", EVENTS]);
   expect(first.call("az group create").args).toContain("westus2");
-  expect(first.stdout).toContain(`https://${APP}.azurewebsites.net/api/status`);
+  expect(first.stdout).toContain(`Deployed.\nStatus page:  https://${first.app.host}/api/status`);
   expect(first.call("npm ci").args).toEqual(
     expect.arrayContaining(["--omit=dev", "--omit=optional", "--ignore-scripts"]),
   );
@@ -46,14 +45,18 @@ test("infrastructure, code, events; again without harm; then to sweep only", asy
         filter: { subjectBeginsWith: `/blobServices/default/containers/${container}/blobs/` },
         destination: {
           properties: {
-            endpointUrl: `https://${APP}.azurewebsites.net/runtime/webhooks/blobs?functionName=Host.Functions.${blobFunctionName(container)}&code=webhook-key%3D%3D`,
+            endpointUrl: `https://${first.app.host}/runtime/webhooks/blobs?functionName=Host.Functions.${blobFunctionName(container)}&code=webhook-key%3D%3D`,
           },
         },
       },
     })),
   );
 
-  const second = await deploy();
+  expect(first.call(MAIN).values.nodeVersion).toBe("24");
+
+  const second = await deploy({ location: "northeurope" });
+  expect(second.call(MAIN).values.nodeVersion).toBe("22");
+  expect(second.world.build).not.toBe(first.world.build);
   expect(changesIn(second.names)).toEqual([MAIN, PUBLISH, EVENTS]);
   expect(expand(ROOT + EVENTS, second.call(EVENTS).values).ofType("systemTopics")).toEqual([]);
   expect(second.world).toMatchObject({ topics: first.world.topics, subscriptions: first.world.subscriptions });
@@ -78,10 +81,11 @@ test("it uses the account's own topic, and waits for roles, the key and the webh
       { id: "other", name: "other", source: `${sample.sourceAccountId}2` },
       { id, name: "defender", source: sample.sourceAccountId.toUpperCase() },
     ],
-    keyDelay: 1,
+    keyDelay: 2,
     faults: {
       [PUBLISH]: { times: 2, message: "403 AuthorizationPermissionMismatch" },
-      "az rest": { times: 1, message: "Not Found" },
+      "az rest sync": { times: 1, message: "the host is not running" },
+      "az rest refresh": { times: 1, message: "Not Found" },
       [EVENTS]: { times: 1, message: "the validation of webhook-key== failed" },
     },
   })({ subnetId: SUBNET });
@@ -91,10 +95,57 @@ test("it uses the account's own topic, and waits for roles, the key and the webh
   expect(stdout).toContain("--namespace Microsoft.App --wait");
 });
 
+test("a file output outside the package is deployed, with a warning", async () => {
+  const settings = { LOGFLUME_PIPELINES: "test/infra/pipelines/file", FILE: "/mounts/share/flows.log" };
+  const { code, stdout } = await fakeCloud({}, [])({ settings }, { flags: ["--dry-run"] });
+  expect([code, stdout]).toEqual([0, expect.stringContaining("writes to /mounts/share. Unless that is a mounted")]);
+});
+
+test("the parameters of the first release deploy, and its wide roles are pointed out", async () => {
+  const role = (id, principalId, definition) => ({
+    id,
+    principalId,
+    roleDefinitionId: `/roleDefinitions/${definition}`,
+  });
+  const [app, [owner, queues]] = ["00000000-0000-0000-0000-000000000002", Object.keys(WIDE_ROLES)];
+  const deploy = fakeCloud({
+    assignments: [
+      role("/apps-owner", app, owner),
+      role("/apps-queues", app, queues),
+      role("/apps-reader", app, "2a2b9908-6ea1-4ae2-8e65-a410df84e7d1"),
+      role("/someone-elses", "other", owner),
+    ],
+  });
+  const old = {
+    name: "flows",
+    location: "westus2",
+    trigger: "eventGrid",
+    subnetId: "",
+    nodeVersion: "22",
+    instanceMemoryMB: 4096,
+    maximumInstanceCount: 100,
+    alwaysReadyInstances: 1,
+    alerts: true,
+    alertEmails: ["noc@example.com"],
+    actionGroupIds: [],
+    lagAlertMinutes: 10,
+    tags: { team: "network" },
+  };
+  const { code, stdout, names, call } = await deploy(old);
+  expect([code, names.includes("az role assignment delete")]).toEqual([0, false]);
+  expect(call(MAIN).values).toMatchObject(old);
+  expect(expand(ROOT + MAIN, call(MAIN).values).ofType("sites")).toHaveLength(1);
+  expect(stdout.match(/(?<=az role assignment delete .*--ids ).*/g)).toEqual(["/apps-owner", "/apps-queues"]);
+  expect(stdout).toMatch(/passcode .*noc@example\.com/);
+  expect((await deploy({ ...old, wideSourceRoles: true })).stdout).not.toContain("role assignment delete");
+});
+
 test("--dry-run prints each step, and needs no tool and no secret", async () => {
   const { code, stdout } = await fakeCloud({}, [])({}, { flags: ["--dry-run"], env: { ELASTICSEARCH_API_KEY: "" } });
   expect(code).toBe(0);
-  expect(stdout).toMatch(/npm ci .*main\.bicep.*func azure functionapp publish .*events\.bicep.*Nothing was changed/s);
+  expect(stdout).toMatch(
+    /flexconsumption-locations.*permissions.*npm ci .*main\.bicep.*functionapp publish .*default\/sync.*format=build.*api\/check.*events\.bicep.*role assignment list.*Nothing was changed/s,
+  );
 });
 
 const firewalled = {
@@ -119,6 +170,32 @@ test.each([
     /flow-logs\.conf:\d+:\d+: error/,
   ],
   ["an account without events", { world: { account: { kind: "Storage" } } }, /Set trigger to "sweep"/],
+  [
+    "wide roles on an account without queues",
+    { world: { account: { kind: "BlobStorage" } }, parameters: { wideSourceRoles: true } },
+    /has no queues\. Leave wideSourceRoles out/,
+  ],
+  [
+    "a group in a region without Flex Consumption",
+    { world: { groups: ["logflume"], groupLocation: "westcentralus" } },
+    /westcentralus does not offer Flex Consumption\. Set location to one that does: northeurope, westus2/,
+  ],
+  [
+    "a Node that the region lacks",
+    { parameters: { location: "northeurope", nodeVersion: "24" } },
+    /northeurope does not offer Node 24\. Leave nodeVersion out to get Node 22/,
+  ],
+  ["no Node that logflume supports", { world: { regions: { westus2: ["20"] } } }, /does not offer Node 22 or 24/],
+  [
+    "a file output",
+    { parameters: { settings: { LOGFLUME_PIPELINES: "test/infra/pipelines/file", FILE: "out/%{type}.log" } } },
+    /file\.conf:\d+:\d+: error: this would write into the package/,
+  ],
+  [
+    "a package that writes as it loads",
+    { world: { entryPoint: `import { writeFileSync } from "node:fs"; writeFileSync("cache.json", "");` } },
+    /The package is read-only in Azure/,
+  ],
   ["a firewall and no subnet", { world: firewalled }, /behind a firewall\. Set subnetId/],
   [
     "a firewall without the subnet",

@@ -5,8 +5,15 @@ import { readParameters, SAMPLE_FILE } from "../../infra/deploy/parameters.ts";
 import { ROOT, startLogflume } from "../helpers/cli.ts";
 import { scratch } from "../helpers/pipeline.ts";
 import { expand } from "./bicep.ts";
+import { authority, startFakeApp } from "./fake-app.ts";
 
 export const APP = "logflume-abcdefghijklm";
+export const [MAIN, EVENTS, PUBLISH] = [
+  "infra/main.bicep",
+  "infra/events.bicep",
+  `func azure functionapp publish ${APP}`,
+];
+export const changesIn = (names) => names.filter((name) => /bicep|publish|create|register|delete/.test(name));
 export const API_KEY = "an-id:a-very-secret-key";
 export const sample = readParameters(ROOT + SAMPLE_FILE);
 
@@ -17,8 +24,9 @@ const ENTRY_POINT = `
 export const parametersText = (values) =>
   JSON.stringify({ parameters: Object.fromEntries(Object.entries(values).map(([name, value]) => [name, { value }])) });
 
-/** Runs the deploy command with nothing on its PATH but fakes. `changes` alter the pretend cloud of fake-tool.mjs. */
-export function fakeCloud(changes = {}, tools = ["az", "func", "npm"]) {
+/** Runs the deploy command with nothing on its PATH but fakes. `changes` alter the pretend cloud of fake-tool.mjs,
+ * and `changes.app` the app of fake-app.ts. */
+export function fakeCloud({ app: behaviour, ...changes } = {}, tools = ["az", "func", "npm"]) {
   const folder = scratch();
   const [bin, temporary, worldFile, parametersFile] = ["bin", "tmp", "world.json", "parameters.json"].map((name) =>
     join(folder, name),
@@ -39,6 +47,11 @@ export function fakeCloud(changes = {}, tools = ["az", "func", "npm"]) {
       Object.entries(outputs).map(([name, value]) => [name, { value: value.replaceAll(outputs.appName, APP) }]),
     ),
     functions: ["sweep"],
+    regions: { westus2: ["20", "22", "24"], northeurope: ["20", "22"] },
+    groupLocation: "westus2",
+    rights: { "": { actions: ["*"] } },
+    assignments: [],
+    references: [],
     providers: [],
     groups: [],
     topics: [],
@@ -49,13 +62,25 @@ export function fakeCloud(changes = {}, tools = ["az", "func", "npm"]) {
   };
 
   return async function deploy(parameters = {}, { flags = [], env = {} } = {}) {
+    const app = await startFakeApp(() => JSON.parse(readFileSync(worldFile, "utf8")), behaviour);
+    world.outputs.hostName.value = app.host;
     writeFileSync(worldFile, JSON.stringify({ ...world, calls: [] }));
+    writeFileSync(join(folder, "ca.pem"), authority());
     writeFileSync(parametersFile, parametersText({ ...sample, ...parameters }));
     const { code, stdout, stderr } = await startLogflume(
       ["--parameters", parametersFile, "--retry-wait", "0", ...flags],
       {
         script: `${ROOT}infra/deploy/main.ts`,
-        env: { PATH: bin, TMPDIR: temporary, WORLD: worldFile, ELASTICSEARCH_API_KEY: API_KEY, ...env },
+        env: {
+          PATH: bin,
+          TMPDIR: temporary,
+          WORLD: worldFile,
+          // Halves the time that each start takes.
+          NODE_COMPILE_CACHE: `${ROOT}node_modules/.cache/deploy-tests`,
+          NODE_EXTRA_CA_CERTS: join(folder, "ca.pem"),
+          ELASTICSEARCH_API_KEY: API_KEY,
+          ...env,
+        },
       },
     ).ended;
     expect(readdirSync(temporary)).toEqual([]);
@@ -63,12 +88,13 @@ export function fakeCloud(changes = {}, tools = ["az", "func", "npm"]) {
     if (code < 128) world = JSON.parse(readFileSync(worldFile, "utf8"));
     const { calls = [] } = world;
     const visible = JSON.stringify([stdout, stderr, calls.map(({ args, env: inherited }) => [args, inherited])]);
-    for (const secret of [API_KEY, "webhook-key", "master-key"]) expect(visible).not.toContain(secret);
+    for (const secret of [API_KEY, "webhook-key", "master-key", "function-key"]) expect(visible).not.toContain(secret);
     return {
       code,
       stdout,
       stderr,
       world,
+      app,
       names: calls.map(({ name }) => name),
       call: (name) => calls.findLast((call) => call.name === name),
     };

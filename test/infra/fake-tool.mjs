@@ -7,7 +7,13 @@ const world = JSON.parse(readFileSync(process.env.WORLD, "utf8"));
 const after = (flag) => args[args.indexOf(flag) + 1];
 const firstFlag = args.findIndex((word) => word.startsWith("-"));
 const words = [program, ...args.slice(0, firstFlag < 0 ? undefined : firstFlag)].join(" ");
-const call = { name: args.includes("--template-file") ? after("--template-file") : words, args, env: process.env };
+const url = args.includes("--url") && after("--url").split("?")[0];
+const name = args.includes("--template-file")
+  ? after("--template-file")
+  : url
+    ? `${words} ${url.split("/").at(-1)}`
+    : words;
+const call = { name, args, env: process.env };
 const APP = "logflume-abcdefghijklm";
 
 function write(path, text) {
@@ -40,27 +46,40 @@ const ANSWERS = {
   }),
   "az provider register": () => void world.providers.push(after("--namespace")),
   "az group exists": () => world.groups.includes(after("--resource-group")),
+  "az group show": () => ({ location: world.groupLocation }),
+  "az functionapp list-flexconsumption-locations": () => Object.keys(world.regions).map((name) => ({ name })),
+  "az functionapp list-flexconsumption-runtimes": () =>
+    world.regions[after("--location")].map((version) => ({ version })),
+  "az rest permissions": () => ({
+    value: Object.entries(world.rights).flatMap(([scope, rights]) => (url.startsWith(`${scope}/`) ? rights : [])),
+  }),
+  "az role assignment list": () => world.assignments,
   "az group create": () => void world.groups.push(after("--resource-group")),
   "infra/main.bicep": () => ({ properties: { outputs: world.outputs } }),
   [`func azure functionapp publish ${APP}`]() {
     call.files = readdirSync(".", { recursive: true }).filter((path) => statSync(path).isFile());
+    world.build = JSON.parse(readFileSync("package.json", "utf8")).logflumeBuild;
   },
-  "az rest": () => ({}),
+  "az rest refresh": () => ({}),
+  "az rest sync": () => {},
+  "az rest appsettings": () => ({ value: world.references }),
   "az functionapp function list": () => world.functions.map((name) => ({ name: `${APP}/${name}` })),
   "az functionapp keys list": () => ({
     masterKey: "master-key",
+    functionKeys: { default: "function-key" },
     systemKeys: world.keyDelay-- > 0 ? {} : { blobs_extension: "webhook-key==" },
   }),
   "az eventgrid system-topic list": () => world.topics,
   "infra/events.bicep"() {
-    const { createTopic, topicName: name, accountName, subscriptions } = call.values;
+    const { createTopic, topicName, accountName, subscriptions } = call.values;
     const providers = `/subscriptions/${after("--subscription")}/resourceGroups/${after("--resource-group")}/providers`;
     const source = `${providers}/Microsoft.Storage/storageAccounts/${accountName}`.toLowerCase();
-    if (createTopic) world.topics.push({ name, source, id: `${providers}/Microsoft.EventGrid/systemTopics/${name}` });
+    if (createTopic)
+      world.topics.push({ name: topicName, source, id: `${providers}/Microsoft.EventGrid/systemTopics/${topicName}` });
     world.subscriptions = [...new Set([...world.subscriptions, ...subscriptions.map((entry) => entry.name)])];
     return { properties: {} };
   },
-  "az eventgrid system-topic event-subscription list": () => world.subscriptions.map((name) => ({ name })),
+  "az eventgrid system-topic event-subscription list": () => world.subscriptions.map((each) => ({ name: each })),
   "az eventgrid system-topic event-subscription delete"() {
     world.subscriptions = world.subscriptions.filter((name) => name !== after("--name"));
   },

@@ -11,10 +11,9 @@ import {
 } from "../../infra/deploy/packages.ts";
 import { observingPlugins } from "../../infra/deploy/plugin-uses.ts";
 import { builtInPlugins } from "../../shared/plugins/registry.ts";
-import { createHost } from "../../shared/runtime/host.ts";
 import { loadApp } from "../../shared/runtime/workflow/load-app.ts";
 import { ROOT } from "../helpers/cli.ts";
-import { scratch } from "../helpers/pipeline.ts";
+import { scratch, testHost } from "../helpers/pipeline.ts";
 
 const dependencies = Object.keys(JSON.parse(readFileSync(`${ROOT}package.json`, "utf8")).dependencies);
 const REGISTRY = "shared/plugins/registry.ts";
@@ -69,7 +68,7 @@ async function unusedBy(filters, files = {}) {
   const uses = [];
   await loadApp(
     folder,
-    observingPlugins(createHost({ env: {} }), (use) => uses.push(use)),
+    observingPlugins(testHost({ ecs: "v8" }).host, (use) => uses.push(use)),
   );
   return unusedPackages(uses, [folder]);
 }

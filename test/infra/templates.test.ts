@@ -2,7 +2,9 @@ import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { FLOW_CONTAINERS } from "../../cli/demo/flow-generator.ts";
 import { PARAMETER_SCHEMAS, readParameters, SAMPLE_FILE } from "../../infra/deploy/parameters.ts";
+import { TEMPLATE_PROVIDERS } from "../../infra/deploy/rights.ts";
 import { appEnvironment, NOT_ON_FLEX, SET_BY_TEMPLATE } from "../../infra/deploy/settings.ts";
+import { WIDE_ROLES } from "../../infra/deploy/surplus-roles.ts";
 import { clientsFromEnvironment } from "../../shared/runtime/state/account.ts";
 import { blobFunctionName } from "../../shared/runtime/workflow/function-names.ts";
 import { ROOT } from "../helpers/cli.ts";
@@ -37,6 +39,7 @@ test.each(["eventGrid", "sweep"])(
     const containers = trigger === "sweep" ? [] : Object.values(FLOW_CONTAINERS);
     expect(app.names.filter((name) => name.startsWith("blob_"))).toEqual(containers.map(blobFunctionName).sort());
     expect(app.names).toEqual(expect.arrayContaining(["sweep", "monitor", "status"]));
+    expect(app.triggerOf("check")).toMatchObject({ authLevel: "function" });
     for (const container of containers) {
       const { connection, source } = app.triggerOf(blobFunctionName(container));
       expect(source).toBe("EventGrid");
@@ -103,16 +106,29 @@ test("a secret is in the vault and nowhere else, and no key or plain HTTP is acc
 test("roles are few, each on one resource, and the manual names them", () => {
   const [events, sweep] = [main(), main({ trigger: "sweep" })];
   expect(rolesOn(sweep, sample.sourceAccountId)).toEqual(["Storage Blob Data Reader"]);
-  expect(rolesOn(events, sample.sourceAccountId)).toEqual([
-    "Storage Blob Data Owner",
-    "Storage Queue Data Contributor",
-  ]);
+  expect(rolesOn(events, sample.sourceAccountId)).toEqual(["Storage Blob Data Reader"]);
   expect(rolesOn(events, "/logflume/providers/Microsoft.Storage")).toHaveLength(3);
   expect(rolesOn(events, "Microsoft.KeyVault")).toEqual(["Key Vault Secrets User"]);
   expect(rolesOn(events, "Microsoft.Insights")).toEqual(["Monitoring Metrics Publisher"]);
-  expect(events.ofType("roleAssignments")).toHaveLength(7);
+  expect(events.ofType("roleAssignments")).toHaveLength(6);
   const manual = readFileSync(`${ROOT}docs/deploying.md`, "utf8");
   for (const role of Object.values(ROLES)) expect(manual).toContain(role);
+});
+
+test("the trigger's queue is on the app's account, unless the wide roles are asked for", () => {
+  const [narrow, wide] = [settingsOf(main()), main({ wideSourceRoles: true })];
+  expect(narrow.LOGFLUME_TRIGGER__queueServiceUri).toBe(narrow.AzureWebJobsStorage__queueServiceUri);
+  expect(settingsOf(wide).LOGFLUME_TRIGGER__queueServiceUri).toBe("https://flowlogs.queue.core.windows.net/");
+  expect(rolesOn(wide, sample.sourceAccountId)).toEqual(["Storage Blob Data Reader", ...Object.values(WIDE_ROLES)]);
+  for (const [id, name] of Object.entries(WIDE_ROLES)) expect(ROLES[id]).toBe(name);
+  expect(rolesOn(main({ wideSourceRoles: true, trigger: "sweep" }), sample.sourceAccountId)).toHaveLength(1);
+});
+
+test("the command knows each provider that the template needs", () => {
+  const providers = new Set(main().resources.map(({ type }) => type.split("/")[0]));
+  // That one is always registered.
+  providers.delete("Microsoft.Authorization");
+  expect([...providers].sort()).toEqual(TEMPLATE_PROVIDERS);
 });
 
 test("the longest name fits Azure's limits, and the options reach the app", () => {
