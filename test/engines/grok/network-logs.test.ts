@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { isMap } from "../../../shared/core/event/value.ts";
+import { compileGrok } from "../../../shared/engines/grok/grok.ts";
 import { builtInPatterns } from "../../../shared/engines/grok/library.ts";
 import { filterOne } from "../../helpers/pipeline.ts";
 
@@ -21,7 +22,15 @@ test.each(cases)("%s reads %s", async (name, message, legacy, ecs) => {
   expect(pairs(await filterOne(body, { message }, { ecs: "v8" })).join(" ")).toBe(ecs);
 });
 
+const asaNames = [...builtInPatterns(true).keys()].filter((name) => name.startsWith("CISCOFW"));
+
 test("every ASA message has a case", () => {
-  const names = [...builtInPatterns(true).keys()].filter((name) => name.startsWith("CISCOFW"));
-  expect(cases.map(([name]) => name)).toEqual(expect.arrayContaining(names));
+  expect(cases.map(([name]) => name)).toEqual(expect.arrayContaining(asaNames));
+});
+
+test("no ASA pattern takes another's message, so their order in a list does not matter", { timeout: 60_000 }, () => {
+  const groks = asaNames.map((name) => [name, compileGrok(`%{${name}}`, builtInPatterns(false))]);
+  for (const [name, message] of cases.filter(([name]) => asaNames.includes(name))) {
+    expect(groks.filter(([, grok]) => grok.match(message)).map(([taker]) => taker)).toEqual([name]);
+  }
 });
