@@ -63,6 +63,17 @@ describe("storage", () => {
     expect(traffic.map(({ method }) => method)).toEqual(["GET", "GET"]);
   });
 
+  test("the azureblob input is checked as well", async () => {
+    const { containerName } = await containerWithBlob();
+    const [name, key, endpoint] = ["AccountName", "AccountKey", "BlobEndpoint"].map(
+      (part) => new RegExp(`${part}=([^;]+)`).exec(azurite())[1],
+    );
+    const settings = `storage_account_name => "${name}" storage_access_key => "${key}" endpoint => "${endpoint}"`;
+    expect(await checkOf(`input { azureblob { ${settings} container => "${containerName}" } }`)).toMatchObject({
+      result: "ok",
+    });
+  });
+
   test("an empty blob can be read too", async () => {
     const container = await newContainer();
     await container.getAppendBlobClient("empty.log").create();

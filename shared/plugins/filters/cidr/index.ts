@@ -69,6 +69,7 @@ With \`target\` it also names the address. \`network_path\` is then a CSV file w
     "A bad network gives one warning when it is loaded, not one for each event. A file with only bad entries is refused.",
     "An address that is not valid is not logged.",
   ],
+  packages: ["csv-parse"],
   examples: [
     {
       title: "Tag private sources",

@@ -2,6 +2,7 @@ import { type SettingsOf, setting, types } from "../../../core/config/setting.ts
 import { getOwn } from "../../../core/event/value.ts";
 import { type CodecContext, defineInput } from "../../../core/pipeline/plugin.ts";
 import { createBlobInput } from "./input.ts";
+import { probeContainer } from "./probe.ts";
 import { type Context, settings as common, type Settings } from "./settings.ts";
 
 const settings = {
@@ -117,11 +118,12 @@ record of a container once, and needs only read and list rights. [Reading blobs]
 }`,
     },
   ],
-  create(own, context) {
+  async create(own, context) {
     if (context.given("azure_blob_file_path_field_name") && !own.azure_blob_file_path_field)
       context.warn("azure_blob_file_path_field_name", "this has no effect without azure_blob_file_path_field => true");
     if (own.file_head_bytes > 0 && context.codec.decoder?.framing !== "json")
       context.warn("file_head_bytes", `file_head_bytes has no effect with the ${context.codec.name} codec`);
-    return createBlobInput(translated(own), inOwnWords(context));
+    const usual = [translated(own), inOwnWords(context)] as const;
+    return { ...(await createBlobInput(...usual)), probe: () => probeContainer(...usual) };
   },
 });
