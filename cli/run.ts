@@ -3,7 +3,6 @@ import { parsePipeline } from "../shared/core/config/parse.ts";
 import { incompletenessOf } from "../shared/core/pipeline/links.ts";
 import type { FeedOptions } from "../shared/runtime/workflow/run-feeds.ts";
 import { runPipeline } from "../shared/runtime/workflow/run-pipeline.ts";
-import { limitYoungGeneration, tuneHeap } from "../shared/support/heap.ts";
 import { usageError, wholeNumber } from "./arguments.ts";
 import type { Invocation } from "./invocation.ts";
 
@@ -25,12 +24,10 @@ export async function run(invocation: Invocation): Promise<number> {
     process.stderr.write("Configuration OK\n");
     return 0;
   }
-  tuneHeap();
   const spread =
     workers > 1 && files.some(mayHaveSlices)
       ? (await import("./slice-threads.ts")).startThreads(workers, invocation, files)
       : undefined;
-  if (!spread) limitYoungGeneration();
   const pipelines = await invocation.compile(files);
   const incompleteness = incompletenessOf(pipelines);
   if (incompleteness) throw usageError(incompleteness);

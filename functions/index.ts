@@ -5,7 +5,6 @@ import { app as azure } from "@azure/functions";
 import { choose, createHost } from "../shared/runtime/host.ts";
 import { loadOwnPlugins } from "../shared/runtime/own-plugins.ts";
 import { loadApp } from "../shared/runtime/workflow/load-app.ts";
-import { tuneHeap } from "../shared/support/heap.ts";
 import { createLogger, LOG_LEVELS } from "../shared/support/log.ts";
 import { registerActivities } from "./activities.ts";
 import { registerBlobTriggers } from "./blob-trigger.ts";
@@ -19,7 +18,6 @@ import { registerSchedules } from "./schedule.ts";
 import { registerStatus } from "./status.ts";
 import { registerSweep } from "./sweep.ts";
 
-tuneHeap();
 const { env } = process;
 const stop = new AbortController();
 setMaxListeners(0, stop.signal);

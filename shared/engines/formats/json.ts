@@ -1,7 +1,7 @@
 import { type Setting, setting, types } from "../../core/config/setting.ts";
 import type { FieldRef } from "../../core/event/field.ts";
 import { setPath } from "../../core/event/field-path.ts";
-import { repeatedJsonParser } from "../../core/event/json-shape.ts";
+import { parseJson } from "../../core/event/json.ts";
 import { type Fields, isMap, type Value } from "../../core/event/value.ts";
 import type { Decoder } from "../../core/pipeline/codec.ts";
 import { LogflumeError } from "../../support/errors.ts";
@@ -26,11 +26,9 @@ function withDoubleQuotes(text: string): string {
   );
 }
 
-type Parse = (text: string) => Value;
-
-function parseOrError(parse: Parse, text: string): Value | SyntaxError {
+function parseOrError(text: string): Value | SyntaxError {
   try {
-    return parse(text);
+    return parseJson(text);
   } catch (error) {
     if (error instanceof SyntaxError) return error;
     throw error;
@@ -41,12 +39,12 @@ const escapeControls = (text: string): string =>
   text.replace(DOUBLE_QUOTED, (string) => string.replace(/\p{Cc}/gu, (found) => JSON.stringify(found).slice(1, -1)));
 
 /** Some of Azure's diagnostic logs write `properties` with single quotes, and App Service's leave line feeds unescaped. */
-function parseAzureJson(parse: Parse, text: string): Value | SyntaxError {
-  const value = parseOrError(parse, text);
+function parseAzureJson(text: string): Value | SyntaxError {
+  const value = parseOrError(text);
   if (!(value instanceof SyntaxError)) return value;
   const requoted = SINGLE_QUOTED_PROPERTIES.test(text) ? withDoubleQuotes(text) : text;
   const mended = /\p{Cc}/u.test(requoted) ? escapeControls(requoted) : requoted;
-  return mended === text ? value : parseOrError(parse, mended);
+  return mended === text ? value : parseOrError(mended);
 }
 
 /** Gives the fields of an event that has a decoded object at `target`, or at the top. */
@@ -65,10 +63,9 @@ export function placeAt(target: FieldRef | undefined): (object: Fields) => Field
  */
 export function decodeJson(target: FieldRef | undefined, keepsOriginal: boolean): Decoder["decode"] {
   const place = placeAt(target);
-  const parse = repeatedJsonParser();
   return (record, sink, header) => {
     const text = header === undefined ? record : wrapItem(record, header);
-    const value = parseAzureJson(parse, text);
+    const value = parseAzureJson(text);
     if (value instanceof SyntaxError) {
       if (header !== undefined) throw new LogflumeError("malformed", `the record is not valid JSON: ${value.message}`);
     } else if (isMap(value)) {

@@ -2,7 +2,6 @@ import { setting, types } from "../../core/config/setting.ts";
 import type { Event } from "../../core/event/event.ts";
 import { dynamicField } from "../../core/event/field.ts";
 import { MAX_NESTING, parseJsonWithDecimals } from "../../core/event/json.ts";
-import { repeatedJsonParser } from "../../core/event/json-shape.ts";
 import { rubyText } from "../../core/event/text.ts";
 import { Timestamp } from "../../core/event/timestamp.ts";
 import { describeType, isMap, type Value } from "../../core/event/value.ts";
@@ -12,10 +11,10 @@ import { LogflumeError } from "../../support/errors.ts";
 
 const BYTE_ORDER_MARK = 0xfeff;
 
-function parse(parseJson: (text: string) => Value, source: Value): Value {
+function parse(source: Value): Value {
   if (typeof source !== "string") throw new LogflumeError("filter", `the source is ${describeType(source)}, not text`);
   const text = source.charCodeAt(0) === BYTE_ORDER_MARK ? source.slice(1) : source;
-  return /^[ \t\r\n]*$/.test(text) ? null : parseJson(text);
+  return /^[ \t\r\n]*$/.test(text) ? null : parseJsonWithDecimals(text);
 }
 
 function setTime(event: Event, given: Value): void {
@@ -67,7 +66,6 @@ source field is not a failure.`,
   ],
   create({ source, target, tag_on_failure, skip_on_invalid_json }, context) {
     const fail = tagFailures(tag_on_failure, context);
-    const parseJson = repeatedJsonParser(parseJsonWithDecimals);
     const store = target?.set ?? mergeIntoRoot;
     return {
       filter(event) {
@@ -75,7 +73,7 @@ source field is not a failure.`,
         if (text === undefined || text === null || text === false) return "unmatched";
         let parsed: Value | undefined;
         try {
-          parsed = parse(parseJson, text);
+          parsed = parse(text);
           store(event, parsed);
           context.applyCommonOptions(event);
           return "unmatched";

@@ -3,7 +3,6 @@ import { expect, test, vi } from "vitest";
 import { ByteWriter } from "../../../shared/core/event/byte-writer.ts";
 import { Event } from "../../../shared/core/event/event.ts";
 import { parseJson, stringifyJson } from "../../../shared/core/event/json.ts";
-import { repeatedJsonParser } from "../../../shared/core/event/json-shape.ts";
 import { float, integer } from "../../../shared/core/event/numbers.ts";
 import { packEvent, unpackEvent } from "../../../shared/core/event/pack.ts";
 import { rubyText, sprintfText } from "../../../shared/core/event/text.ts";
@@ -90,45 +89,6 @@ test("the buffer writer gives the bytes that the string writer does", async () =
     ),
     { seed: 6, numRuns: 2000 },
   );
-});
-
-test("a parser that has learnt a shape gives what the plain one does, for any text near that shape", async () => {
-  const names = fc.uniqueArray(fc.oneof(keys, fc.constantFrom("a.b", "(", "\\d", "7", '"}); x = ({"')), {
-    maxLength: 4,
-  });
-  const literal = fc.oneof(
-    fc.constantFrom("2.0", "-0", "007", "1e3", "-5", "9007199254740993", "null", '""', '"\t"', "{}", " 1"),
-    fc.string({ unit: "binary" }).map((text) => JSON.stringify(text)),
-  );
-  const outcome = (parse, text) => {
-    try {
-      return stringifyJson(parse(text));
-    } catch (error) {
-      return error.name;
-    }
-  };
-  await fc.assert(
-    fc.property(
-      names,
-      fc.array(literal, { minLength: 4, maxLength: 4 }),
-      fc.constantFrom("", "", "\n", "x"),
-      (list, literals, tail) => {
-        const textOf = (valueAt) => `{${list.map((name, index) => `${JSON.stringify(name)}:${valueAt(index)}`)}}`;
-        const parse = repeatedJsonParser();
-        for (let line = 0; line < 100; line++) parse(textOf(() => line));
-        for (const text of [textOf(() => '"t"'), textOf((index) => literals[index]) + tail])
-          expect(outcome(parse, text)).toBe(outcome(parseJson, text));
-      },
-    ),
-    { seed: 8, numRuns: 1000 },
-  );
-});
-
-test("a steady shape no longer goes through JSON.parse", () => {
-  const [parse, spy] = [repeatedJsonParser(), vi.spyOn(JSON, "parse")];
-  for (let line = 0; line < 300; line++) parse(`{"n":${line},"text":"a"}`);
-  expect(spy).toHaveBeenCalledTimes(100);
-  spy.mockRestore();
 });
 
 test("a time or an address in a string does not cost a second parse", () => {
