@@ -32,6 +32,7 @@ export async function statefulPipeline(text, options = {}) {
     settings: { label: setting(types.string, "Passed to beforeWrite.") },
     examples: [],
     create: ({ label }) => ({
+      deduplicates: options.deduplicates,
       async write(events) {
         const refusals = (await options.beforeWrite?.(events, label)) ?? [];
         const refused = new Set(refusals.map(({ event }) => event));

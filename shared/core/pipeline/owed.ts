@@ -23,6 +23,7 @@ export const NO_OUTPUT = "the pipeline now sends this event to no output, or onl
 
 const isOffer = (fate: Fate): fate is Offer => !("kind" in fate) && "output" in fate;
 const isFailure = (fate: Fate): fate is Failure => "kind" in fate;
+const isRepeatable = ({ output }: Offer): boolean => output.instance.deduplicates === true;
 const hasEnded = (fate: Fate, end: string): boolean => "end" in fate && fate.end === end;
 
 /** Format 1 kept only the output's id, and a generated one may have passed to another output of the same plugin. */
@@ -54,10 +55,22 @@ export class Debts {
   /** Undefined if no output would get the letter's event, and no filter drops it or fails on it. The letter then stays. */
   of(letter: DeadLetter): Debt | undefined {
     const pieces = this.#piecesOf(letter);
-    if (pieces) return this.#debt(letter, pieces);
-    const key = JSON.stringify([wayOf(letter.id), letter.refuser ?? letter.output, letter.takers]);
-    if (!this.#wholeDebts.has(key)) this.#wholeDebts.set(key, this.#debt(letter, [...this.#pieces.keys()]));
-    return this.#wholeDebts.get(key);
+    if (!pieces) {
+      const key = [wayOf(letter.id), letter.refuser ?? letter.output, letter.takers];
+      return this.#whole(key, () => this.#debt(letter, [...this.#pieces.keys()]));
+    }
+    const debt = this.#debt(letter, pieces);
+    const refuser = toRefuser(letter, debt?.offers ?? []);
+    if (letter.copying !== undefined || refuser.length === 0 || !refuser.every(isRepeatable)) return debt;
+    // Format 1 cannot tell whether its id is now another piece's, so all of them go where a repeat does no harm.
+    const offered = (): Offer[] => toRefuser(letter, [...this.#pieces.values()].flat().filter(isOffer));
+    return this.#whole([letter.output], () => ({ offers: offered().filter(isRepeatable), failures: [] }));
+  }
+
+  #whole(key: unknown[], work: () => Debt | undefined): Debt | undefined {
+    const text = JSON.stringify(key);
+    if (!this.#wholeDebts.has(text)) this.#wholeDebts.set(text, work());
+    return this.#wholeDebts.get(text);
   }
 
   /** Undefined if its identity may now be another piece's, or is nobody's, so that only the whole record is sure to hold it. */

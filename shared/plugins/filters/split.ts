@@ -23,6 +23,19 @@ function checkRepeatable(list: Value[], field: FieldRef): void {
   );
 }
 
+/** Up to these, copying the rest of an event for each piece is ordinary work. */
+const [FEW_PIECES, FEW_VALUES] = [100, 1000];
+
+/** A large list or object beside the one that is split is copied for each piece too. */
+function checkRest(event: Event, pieces: number, field: FieldRef): void {
+  const values = pieces > FEW_PIECES ? countValues(event.toMap()) : 0;
+  if (values <= FEW_VALUES || pieces * values <= MOST_REPEATED_VALUES) return;
+  throw new LogflumeError(
+    "too_large",
+    `each of ${pieces} events would hold the ${values} values that lie beside ${field.name}. Remove the large fields before the split.`,
+  );
+}
+
 type Finish = (copy: Event, piece: Value) => void;
 
 /** With a target, each copy also has the whole source, unless the common options remove it. */
@@ -48,7 +61,8 @@ empty list drops the event. Text without the terminator is left alone. Any other
 \`_split_type_failure\`. A piece has an identity of its own, which is the same on every retry.
 
 With a \`target\`, every piece also keeps the whole list, unless this filter's \`remove_field\` names it. An event whose
-pieces would repeat more than ${MOST_REPEATED_VALUES.toLocaleString("en-US")} values that way becomes a dead letter.`,
+pieces would repeat more than ${MOST_REPEATED_VALUES.toLocaleString("en-US")} values that way, or from another large list or object,
+becomes a dead letter. Text is not counted, because pieces share it in memory; but [each document has it](../../pipelines.md#splitting-large-records).`,
   settings: {
     field: setting(types.field, "The list or text to split.").default("message"),
     target: setting(types.field, "The field that takes each piece. Without it, the piece replaces `field`."),
@@ -85,6 +99,7 @@ pieces would repeat more than ${MOST_REPEATED_VALUES.toLocaleString("en-US")} va
         // The list is out of the event while it is copied, and back for a dead letter if a piece fails.
         if (isList) field.set(event, null);
         try {
+          checkRest(event, pieces.length, field);
           for (const piece of pieces) {
             if (piece === null || piece === "") continue;
             const copy = event.copy();

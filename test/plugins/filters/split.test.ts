@@ -61,3 +61,13 @@ test("a long list that every piece would keep makes a whole dead letter", async 
   expect(failures).toMatchObject([{ kind: "too_large", reason: expect.stringContaining('remove_field => ["all"]') }]);
   expect(failures[0].event.fields.all).toEqual(long);
 });
+
+test("a large list beside the one that is split cannot exhaust memory", async () => {
+  const { runRaw } = await filters('split { field => "a" }');
+  const { events, failures } = await runRaw(
+    { a: Array(4000).fill(1), b: Array(4000).fill(2) },
+    { a: Array(4000).fill(1) },
+  );
+  expect(events).toHaveLength(4000);
+  expect(failures).toMatchObject([{ kind: "too_large", reason: expect.stringContaining("Remove the large fields") }]);
+});

@@ -191,8 +191,9 @@ test.each([
   ["the same pipeline", SPLIT, to("strict"), ["strict:bad", "strict:c"]],
   ["a generated id that has shifted", SPLIT, to("lax", "strict"), ["lax:bad", "lax:c", "strict:bad", "strict:c"]],
   ["a removed split", "", to("strict"), ["strict:a,bad,c"]],
-])("letters of format 1 replay through %s", async (_edit, filter, output, written) => {
-  const version = await (await logOf())(filter, output);
+  ["an output that may have any piece again", SPLIT, to("strict"), ["strict:a", "strict:bad", "strict:c"], true],
+])("letters of format 1 replay through %s", async (_edit, filter, output, written, deduplicates = false) => {
+  const version = await (await logOf())(filter, output, { deduplicates });
   const origin = { key: "record", source: "blob", position: "byte 0" };
   const event = packEvent(Event.from({ item: ["a", "bad", "c"] }, origin));
   for (const id of ["record-0.1", "record-0.2"]) {
