@@ -21,7 +21,7 @@ export interface PipelineFiles {
 }
 
 const WILDCARD = /[*?{]/;
-const isConf = (name: string): boolean => /\.conf$/i.test(name) && !name.startsWith(".");
+export const isConf = (name: string): boolean => /\.conf$/i.test(name) && !name.startsWith(".");
 export const isFolder = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
 const isFile = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
 const read = (path: string): Source => ({ name: path, text: readTextFile(path) });

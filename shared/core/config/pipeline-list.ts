@@ -8,6 +8,7 @@ import { requirePackage } from "../../support/require.ts";
 import { readTextFile } from "../../support/text-file.ts";
 import { getOwn, isMap } from "../event/value.ts";
 import { ECS_MODES } from "../pipeline/plugin.ts";
+import { allowInExcerpts } from "./excerpt.ts";
 import { fixedPartOf, type PipelineFiles, readPipeline } from "./find-pipelines.ts";
 import { type Environment, substitute } from "./literal.ts";
 import { ConfigError, Problems } from "./problem.ts";
@@ -15,7 +16,7 @@ import type { Place, Source } from "./syntax.ts";
 
 const HONOURED = ["pipeline.id", "path.config", "config.string", "pipeline.ecs_compatibility"];
 const IGNORED: readonly [RegExp, string][] = [
-  [/^(?:queue\.|path\.queue$)/, "nothing is queued: a source's offset waits for every pipeline downstream"],
+  [/^(?:queue\.|path\.queue$)/, "nothing is queued. A source's offset waits for every pipeline downstream"],
   [/^(?:dead_letter_queue\.|path\.dead_letter_queue$)/, "dead letters are always kept, with the offsets"],
   [/^pipeline\.(?:workers|ordered|batch\..+)$/, "batches are sized and run in parallel by themselves"],
   [/^(?:config\.reload\.|pipeline\.reloadable$)/, "pipelines are read once, at the start"],
@@ -39,7 +40,10 @@ function settingsOf(item: YAMLMap, document: Document, start: Place, env: Enviro
     const place = { ...start, offset: getOwn(keys, name) || start.offset };
     const ignored = IGNORED.find(([pattern]) => pattern.test(name))?.[1];
     const text = String(value ?? "");
-    if (ignored) problems.warn(place, `${name} has no effect: ${ignored}.`);
+    const isHarmless = name !== "config.string" && (ignored || HONOURED.includes(name));
+    const shown = isHarmless ? `${name}: "${text}"` : `${name}:`;
+    if (getOwn(keys, name)) allowInExcerpts({ kind: "text", place, text: shown, quoted: false });
+    if (ignored) problems.warn(place, `${name} has no effect, because ${ignored}.`);
     else if (name === "config.support_escapes") {
       if (text !== "false") problems.error(place, `${name} is not supported. Write the characters themselves.`);
     } else if (!HONOURED.includes(name))

@@ -1,7 +1,8 @@
 /** Which pipelines run together, and so can be linked. */
 import { readdirSync } from "node:fs";
 import { dirname, join, resolve, sep } from "node:path";
-import { isFolder, type PipelineFiles, pipelinePaths, readPipeline } from "./find-pipelines.ts";
+import { LogflumeError } from "../../support/errors.ts";
+import { isConf, isFolder, type PipelineFiles, pipelinePaths, readPipeline } from "./find-pipelines.ts";
 import type { Environment } from "./literal.ts";
 import { readPipelineList } from "./pipeline-list.ts";
 import type { Problem } from "./problem.ts";
@@ -14,9 +15,18 @@ export function pipelineListIn(folder: string): string | undefined {
   return name && join(folder, name);
 }
 
+function warningAbout(path: string, message: string): Problem {
+  return { severity: "warning", place: { source: { name: path, text: "" }, offset: 0 }, message };
+}
+
 /** What `-f` names: the pipelines of a YAML list, or one pipeline. */
 export function readPipelines(path: string, env: Environment): PipelineFiles[] {
-  return isPipelineList(path) ? readPipelineList(path, env) : [readPipeline(path)];
+  if (isPipelineList(path)) return readPipelineList(path, env);
+  const list = pipelineListIn(path);
+  if (list === undefined) return [readPipeline(path)];
+  const message = `a folder is run as one pipeline of its .conf files. To run what ${list} lists, name that file.`;
+  if (!readdirSync(path).some(isConf)) throw new LogflumeError("config", message);
+  return [{ ...readPipeline(path), warnings: [warningAbout(list, message)] }];
 }
 
 /** Without the list these would run, so a list that is added to a folder must not stop them unnoticed. */
@@ -24,11 +34,7 @@ function warningsOfUnlisted(list: string, listed: readonly PipelineFiles[]): Pro
   const used = listed.flatMap(({ sources }) => sources.map(({ name }) => resolve(name) + sep));
   return pipelinePaths(dirname(list))
     .filter((path) => !used.some((file) => file.startsWith(resolve(path) + sep)))
-    .map((path) => ({
-      severity: "warning",
-      place: { source: { name: path, text: "" }, offset: 0 },
-      message: `this does not run, because ${list} does not name it`,
-    }));
+    .map((path) => warningAbout(path, `this does not run, because ${list} does not name it`));
 }
 
 /** An app's pipelines: those that its `pipelines.yml` lists, or else each one that lies in the folder. */

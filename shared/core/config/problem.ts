@@ -29,13 +29,15 @@ export function describePlace(place: Place): string {
 /** The place and the message, then the offending line with a caret under the column. */
 export function formatProblem({ severity, place, message }: Problem): string {
   const { line, column, text } = locate(place);
+  const heading = `${describePlace(place)}: ${severity}: ${redact(message)}`;
+  if (place.source.text === "") return heading;
   const from = Math.max(0, column - 1 - EXCERPT_WIDTH / 2);
   const start = place.offset - column + 1;
   const excerpt = maskedExcerpt(place.source, start, start + Math.min(text.length, from + 4 * EXCERPT_WIDTH))
     .slice(from, from + EXCERPT_WIDTH)
     .replace(/\p{Cc}/gu, " ");
   const gutter = " ".repeat(String(line).length);
-  return `${describePlace(place)}: ${severity}: ${redact(message)}\n  ${line} | ${excerpt}\n  ${gutter} | ${" ".repeat(column - 1 - from)}^`;
+  return `${heading}\n  ${line} | ${excerpt}\n  ${gutter} | ${" ".repeat(column - 1 - from)}^`;
 }
 
 /** A refused pipeline, with all that is wrong with it. */

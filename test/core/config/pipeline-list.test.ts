@@ -1,6 +1,6 @@
 import { basename, join } from "node:path";
 import { expect, test } from "vitest";
-import { readAppPipelines } from "../../../shared/core/config/pipeline-sets.ts";
+import { readAppPipelines, readPipelines } from "../../../shared/core/config/pipeline-sets.ts";
 import { formatProblem } from "../../../shared/core/config/problem.ts";
 import { scratch } from "../../helpers/pipeline.ts";
 
@@ -34,7 +34,7 @@ test("idle settings, and pipelines that are not listed, are warned of", () => {
   const [{ warnings }] = read("- path.config: conf.d/a\n  queue.type: persisted");
   expect(warnings.map(formatProblem)).toEqual([
     expect.stringMatching(/one\.conf:1:1: warning: this does not run/),
-    expect.stringMatching(/pipelines\.yml:2:3: warning: queue\.type has no effect/),
+    expect.stringMatching(/pipelines\.yml:2:3: warning: queue\.type has no effect.*\n.*queue\.type: persisted/),
   ]);
 });
 
@@ -54,4 +54,11 @@ test.each([
   ["- path.config: one.conf\n  config.support_escapes: true", "is not supported"],
 ])("%j is refused", (list, message) => {
   expect(() => read(list)).toThrow(message);
+});
+
+test("-f with a folder does not pass over its list in silence", () => {
+  const list = { "pipelines.yml": "- config.string: x" };
+  expect(() => readPipelines(scratch(list), {})).toThrow("name that file");
+  const [{ warnings }] = readPipelines(scratch({ ...list, "one.conf": "" }), {});
+  expect(warnings.map(formatProblem)).toEqual([expect.stringMatching(/name that file\.$/)]);
 });
