@@ -6,7 +6,7 @@ import { type Example, PLUGIN_KINDS, type Plugin, type PluginKind } from "../sha
 import { builtInPlugins } from "../shared/plugins/registry.ts";
 
 const NOTICE = "<!-- Generated from the plugin objects by `npm run docs`. Do not edit. -->\n";
-export const GENERATED_FROM = "<!-- From here on, generated from the plugin objects by `npm run docs`. -->\n";
+const GENERATED_FROM = "<!-- From here on, generated from the plugin objects by `npm run docs`. -->\n";
 
 const cell = (text: string): string => text.replaceAll("|", "\\|").replace(/\s*\n\s*/g, " ");
 const table = (head: readonly string[], rows: readonly (readonly string[])[]): string =>

@@ -7,7 +7,7 @@ import { scratch } from "../helpers/pipeline.ts";
 import { expand } from "./bicep.ts";
 import { authority, startFakeApp } from "./fake-app.ts";
 
-export const APP = "logflume-abcdefghijklm";
+const APP = "logflume-abcdefghijklm";
 export const [MAIN, EVENTS, PUBLISH] = [
   "infra/main.bicep",
   "infra/events.bicep",

@@ -1,7 +1,7 @@
 import { ConfigError } from "./problem.ts";
 import type { Place, Source } from "./syntax.ts";
 
-export const MAX_CONFIG_NESTING = 100;
+const MAX_CONFIG_NESTING = 100;
 
 const BLANK = /\s+|#[^\n]*/y;
 

@@ -28,7 +28,7 @@ function indexIn(list: readonly Value[], key: string): number | undefined {
   return index < 0 ? undefined : index;
 }
 
-export function childOf(parent: unknown, key: string): Value | undefined {
+function childOf(parent: unknown, key: string): Value | undefined {
   if (!Array.isArray(parent)) return isMap(parent) ? getOwn(parent, key) : undefined;
   const index = indexIn(parent, key);
   return index === undefined ? undefined : parent[index];

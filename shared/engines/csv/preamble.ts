@@ -15,7 +15,7 @@ export interface Expected {
 export const separatorsOf = (row: string): string[] => likelySeparators([withoutQuoted(row)]);
 
 /** A stored header is its row as it is written, after Excel's `sep=` line if the file has a separator of its own. */
-export const separatorLine = (separator: string): string => `sep=${separator}\n`;
+const separatorLine = (separator: string): string => `sep=${separator}\n`;
 
 export function splitHeader(header = ""): { separator?: string; names: string } {
   const separator = header[5] === "\n" ? declaredSeparator(header.slice(0, 5)) : undefined;

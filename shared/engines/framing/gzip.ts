@@ -1,7 +1,7 @@
 import { createGunzip } from "node:zlib";
 import { codeOf, LogflumeError, messageOf } from "../../support/errors.ts";
 
-export const MAX_INFLATED_BYTES = 2 ** 30;
+const MAX_INFLATED_BYTES = 2 ** 30;
 /** Inflates to no more than about 16 MB. */
 const PIECE_BYTES = 16_384;
 

@@ -4,9 +4,9 @@ import { MAX_NESTING } from "../../core/event/json.ts";
 export const INCOMPLETE = -1;
 export const MISMATCH = -2;
 
-export const [LINE_FEED, QUOTE, COMMA, COLON] = [0x0a, 0x22, 0x2c, 0x3a];
+export const [LINE_FEED, COMMA, COLON] = [0x0a, 0x2c, 0x3a];
 export const [OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = [0x5b, 0x5d, 0x7b, 0x7d];
-const [APOSTROPHE, BACKSLASH] = [0x27, 0x5c];
+const [QUOTE, APOSTROPHE, BACKSLASH] = [0x22, 0x27, 0x5c];
 /** How far a fixed piece of JSON is looked for through white space, which keeps the wait for it bounded. */
 export const LONGEST_GAP = 4096;
 

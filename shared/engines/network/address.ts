@@ -69,7 +69,7 @@ function parseGroups(text: string, end: number): Ipv6 | undefined {
 }
 
 /** Also takes an address in brackets, and one with a zone such as `%eth0`, which is dropped. */
-export function parseIpv6(text: string): Ipv6 | undefined {
+function parseIpv6(text: string): Ipv6 | undefined {
   const bare = text.startsWith("[") && text.endsWith("]") ? text.slice(1, -1) : text;
   const zone = bare.indexOf("%");
   if (zone < 0) return parseGroups(bare, bare.length);

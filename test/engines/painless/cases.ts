@@ -2,10 +2,10 @@ import { readdirSync, readFileSync } from "node:fs";
 import { parseJson } from "../../../shared/core/event/json.ts";
 import { compileScript } from "../../../shared/engines/painless/index.ts";
 
-export const DOCUMENT = `{"n":7,"big":9007199254740993,"wide":5000000000,"d":2.5,"whole":3.0,"s":"Hello, World","yes":true,
+const DOCUMENT = `{"n":7,"big":9007199254740993,"wide":5000000000,"d":2.5,"whole":3.0,"s":"Hello, World","yes":true,
   "nothing":null,"list":[3,1,2],"words":["pear","fig","apple","fig"],"time":"2024-03-09T22:15:30.123456Z",
   "map":{"zebra":1,"apple":"","mango":null,"kiwi":{"seeds":[]}}}`;
-export const PARAMS = { factor: 1000, table: { "1": { type: ["start"] }, "2": { type: ["end"] } } };
+const PARAMS = { factor: 1000, table: { "1": { type: ["start"] }, "2": { type: ["end"] } } };
 
 /**
  * Each line of cases/*.txt is `script ==> outcome`, run on DOCUMENT. A script that does not mention `ctx.r` is an
@@ -24,7 +24,7 @@ export const CASES = readdirSync(folder).map((file) => ({
 }));
 
 /** JSON with sorted keys, which keeps `2.0` apart from `2` and a long's digits. */
-export const canonical = (value) =>
+const canonical = (value) =>
   JSON.stringify(value ?? null, (_key, item) => {
     if (typeof item === "bigint") return JSON.rawJSON(String(item));
     return item && Object.getPrototypeOf(item) === Object.prototype

@@ -19,7 +19,7 @@ export type Scanner = (text: string) => [key: string, value: string][];
 const QUOTES = ['""', "''"];
 const BRACKETS = ["()", "[]", "<>"];
 
-export function separatorSource({ characters, pattern }: Separator): string {
+function separatorSource({ characters, pattern }: Separator): string {
   return pattern === undefined ? `[${characters}]` : `(?:${pattern})`;
 }
 

@@ -13,7 +13,7 @@ export type Sketch = {
   buckets: Record<string, number>;
 };
 
-export const RELATIVE_ERROR = 0.01;
+const RELATIVE_ERROR = 0.01;
 /** The two ends bound the number of buckets, at about 3,100. Smaller values share a bucket that stands for 0. */
 const SMALLEST = 1e-9;
 export const LARGEST = 1e18;

@@ -13,7 +13,7 @@ declare module "../define.ts" {
 const ISO_DURATION =
   /^([+-]?)P(?=.)(?:([+-]?\d{1,18})D)?(?:T(?=.)(?:([+-]?\d{1,18})H)?(?:([+-]?\d{1,18})M)?(?:([+-]?\d{1,18})(?:[.,](\d{0,9}))?S)?)?$/i;
 
-export class Duration extends JavaValue {
+class Duration extends JavaValue {
   readonly className = "Duration";
   readonly nanos: bigint;
 
