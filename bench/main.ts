@@ -3,10 +3,11 @@ import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { block, bulk, server, size, stages, threads } from "./blobs.ts";
 import type { Figure } from "./measure.ts";
+import { ruby } from "./ruby.ts";
 import { enrich, grok, start, tables } from "./streams.ts";
 
 const MEASUREMENTS = new Map<string, (runs: number) => Promise<Figure[]>>(
-  Object.entries({ enrich, bulk, threads, size, block, start, tables, grok, stages, server }),
+  Object.entries({ enrich, bulk, threads, size, block, start, tables, grok, ruby, stages, server }),
 );
 
 const { values, positionals } = parseArgs({

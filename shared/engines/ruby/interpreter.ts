@@ -1,3 +1,4 @@
+import { hostname } from "node:os";
 import type { Environment } from "../../core/config/literal.ts";
 import { parseFieldPath } from "../../core/event/field-path.ts";
 import { Timestamp } from "../../core/event/timestamp.ts";
@@ -35,7 +36,8 @@ const commonCalls = ({ log }: Caller): Services["calls"] => ({
   log: (level: keyof Logger, message: string, details: LogDetails) => void log[level](message, details),
   path: parseFieldPath,
   time: Timestamp.parse,
-  sprintf: render,
+  sprintf: (_index: null, format: string, mirror: Fields) => render(format, mirror),
+  hostname,
 });
 
 /** The Ruby that all the filters of a thread share, as they share one JRuby in Logstash. It outlives its VMs. */

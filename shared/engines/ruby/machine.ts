@@ -9,6 +9,7 @@ import { TIMED_OUT, withinTime } from "../../support/time-limit.ts";
 import { MEMORY_LIMIT_MB } from "./binary.ts";
 import { Channel, Printed, type Services } from "./channel.ts";
 import { mounts } from "./files.ts";
+import { Guest } from "./guest.ts";
 import { MARK, type Message } from "./wire.ts";
 
 /** The files of rb/, in the order that they load. The build copies that folder to lie beside this code. */
@@ -17,12 +18,7 @@ const PRELUDE = ["library", "wire", "values", "timestamp", "fields", "event", "f
 /** Ruby lets tens of MB of garbage gather by default, and WebAssembly's memory never shrinks. */
 const GC_SETTINGS = { RUBY_GC_MALLOC_LIMIT: "4000000", RUBY_GC_MALLOC_LIMIT_MAX: "8000000" };
 
-interface Exports {
-  readonly memory: WebAssembly.Memory;
-  cabi_realloc(old: 0, oldSize: 0, alignment: number, size: number): number;
-  "ruby-init: func(args: list<string>) -> ()"(list: number, length: number): void;
-  "rb-eval-string-protect: func(str: string) -> tuple<handle<rb-abi-value>, s32>"(at: number, length: number): number;
-}
+const NO_MEMORY = `used up Ruby's ${MEMORY_LIMIT_MB} MB`;
 
 /** On whose behalf Ruby runs. */
 export interface Caller {
@@ -34,12 +30,9 @@ export interface Caller {
 /** The VM stopped halfway, and must not be used again. */
 export class Crash extends Error {}
 
-/**
- * One CRuby VM. It is driven through its three exports and not through @ruby/wasm-wasi, whose bridge would hand the code
- * all of JavaScript, and whose finalizers call into a VM that has crashed.
- */
+/** One CRuby VM, with the files of rb/ loaded. */
 export class Machine {
-  readonly #exports: Exports;
+  readonly #serve: () => boolean;
   readonly #channel = new Channel();
   readonly #printed = [
     new Printed((line) => this.#caller.log.info(line)),
@@ -54,22 +47,14 @@ export class Machine {
       .filter(([name, value]) => value !== undefined && !/^RUBY(?:OPT|LIB)$/.test(name))
       .map(([name, value]) => `${name}=${value}`);
     const folders = mounts({ folder: () => this.#caller.directory, channel: this.#channel });
-    const system = new WASI([], variables, [new OpenFile(new File([])), ...this.#printed, ...folders], {
-      debug: false,
-    });
-    const imports: Record<string, WebAssembly.ModuleImports> = { wasi_snapshot_preview1: system.wasiImport };
-    for (const { module: from, name } of WebAssembly.Module.imports(module)) {
-      imports[from] ??= {};
-      imports[from][name] ??= from === "canonical_abi" ? () => 0 : noJavaScript;
+    const files = [new OpenFile(new File([])), ...this.#printed, ...folders];
+    const ruby = new Guest(module, new WASI([], variables, files, { debug: false }));
+    ruby.evaluate(`module Logflume; MARK = "${MARK}"; end`);
+    for (const name of PRELUDE) {
+      const text = readFileSync(join(import.meta.dirname, "rb", `${name}.rb`), "utf8");
+      ruby.evaluate(`eval('${text.replace(/['\\]/g, "\\$&")}', nil, "(${name})")`);
     }
-    this.#exports = new WebAssembly.Instance(module, imports).exports as unknown as Exports;
-    system.initialize({ exports: this.#exports });
-
-    const args = ["ruby", "-EUTF-8", "--disable-gems", "-e_=0"].flatMap((text) => this.#putText(text));
-    this.#exports["ruby-init: func(args: list<string>) -> ()"](this.#put(Int32Array.from(args)), args.length / 2);
-    const sources = PRELUDE.map((name) => readFileSync(join(import.meta.dirname, "rb", `${name}.rb`), "utf8"));
-    const loads = sources.map((text, at) => `eval('${text.replace(/['\\]/g, "\\$&")}', nil, "(${PRELUDE[at]})")`);
-    this.#evaluate(`module Logflume; MARK = "${MARK}"; end\n${loads.join("\n")}`);
+    this.#serve = ruby.method("Logflume::Tasks", "serve");
   }
 
   /** Runs a method of rb/tasks.rb, and gives its result. Throws a Crash, and nothing else. */
@@ -80,45 +65,18 @@ export class Machine {
     };
     this.#caller = caller;
     this.#channel.services = { ...services, calls: { ...services.calls, task: () => task, done } };
+    let ended: boolean | typeof TIMED_OUT;
     try {
-      if (withinTime(limitMs, () => this.#evaluate("Logflume::Tasks.serve")) !== TIMED_OUT) return result;
+      ended = withinTime(limitMs, this.#serve);
     } catch (error) {
-      throw new Crash(this.#explain(error));
+      const isTrap = error instanceof RangeError || error instanceof WebAssembly.RuntimeError;
+      const cause = isTrap ? `it recursed too deeply, or ${NO_MEMORY}` : "it ended Ruby";
+      throw new Crash(`${cause} (${messageOf(error)})`);
     } finally {
       this.#channel.services = { calls: {} };
       for (const stream of this.#printed) stream.flush();
     }
-    throw new Crash("it ran for longer than timeout_millis allows");
+    if (ended === true) return result;
+    throw new Crash(ended === TIMED_OUT ? "it ran for longer than timeout_millis allows" : `it ${NO_MEMORY}`);
   }
-
-  #explain(error: unknown): string {
-    if (error instanceof Crash) return error.message;
-    if (error instanceof RangeError || error instanceof WebAssembly.RuntimeError)
-      return `it recursed too deeply, or used up Ruby's ${MEMORY_LIMIT_MB} MB (${error.message})`;
-    return `it ended Ruby (${messageOf(error)})`;
-  }
-
-  #evaluate(code: string): void {
-    // Only NoMemoryError is meant to get this far.
-    const guarded = `begin\n${code}\nnil\nrescue NoMemoryError\nraise\nrescue Exception\nwarn $!.full_message\nexit!\nend`;
-    const evaluate = this.#exports["rb-eval-string-protect: func(str: string) -> tuple<handle<rb-abi-value>, s32>"];
-    const resultAt = evaluate(...this.#putText(guarded));
-    const status = new DataView(this.#exports.memory.buffer).getInt32(resultAt + 4, true);
-    if (status !== 0) throw new Crash(`it used up Ruby's ${MEMORY_LIMIT_MB} MB`);
-  }
-
-  #put({ buffer, byteOffset, byteLength }: Uint8Array | Int32Array): number {
-    const at = this.#exports.cabi_realloc(0, 0, 4, byteLength);
-    new Uint8Array(this.#exports.memory.buffer).set(new Uint8Array(buffer, byteOffset, byteLength), at);
-    return at;
-  }
-
-  #putText(text: string): [at: number, length: number] {
-    const bytes = Buffer.from(`${text}\0`);
-    return [this.#put(bytes), bytes.length];
-  }
-}
-
-function noJavaScript(): never {
-  throw new Error("JavaScript is out of its reach");
 }

@@ -2,14 +2,15 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Event } from "../../core/event/event.ts";
 import type { Fields } from "../../core/event/value.ts";
 import { LogflumeError } from "../../support/errors.ts";
+import { restoreDecimals } from "./decimals.ts";
 import type { Interpreter, Program } from "./interpreter.ts";
 import type { Crash } from "./machine.ts";
-import { fieldOf, type Habits, wholeMirror } from "./mirror.ts";
+import { fieldOf, type Habits, render, wholeMirror } from "./mirror.ts";
 
 /** What the code did to one event. Nothing of it has been applied yet. */
 export interface Result {
   /** Null if the event was cancelled. */
-  mirror: Fields | null;
+  readonly mirror: Fields | null;
   readonly removed?: string[];
   readonly created?: Fields[];
   /** `finished` says that a script ran to its end, and what it returned is at fault. */
@@ -44,6 +45,11 @@ function runStretch({ interpreter, program, habits }: Job, events: Event[]): Res
       const value = fieldOf(eventAt(index), name);
       return value === undefined ? [] : [value];
     },
+    sprintf(index: number | null, format: string, mirror: Fields) {
+      const event = events[index ?? -1];
+      if (event) restoreDecimals(mirror, event);
+      return render(format, mirror);
+    },
     fields(index: number) {
       habits.usesAll ||= ++askedForAll > Math.max(events.length / 2, 10);
       return wholeMirror(eventAt(index));
@@ -53,7 +59,12 @@ function runStretch({ interpreter, program, habits }: Job, events: Event[]): Res
   try {
     const reply = run(parts, program.limitMs && program.limitMs + STRETCH_MS, { calls, turn });
     const [mirrors, notes] = reply as unknown as [Result["mirror"][], Record<number, Omit<Result, "mirror">>];
-    return mirrors.map((mirror, index) => ({ mirror, ...notes[index] }));
+    return mirrors.map((mirror, index) => {
+      const note = notes[index];
+      if (mirror) restoreDecimals(mirror, eventAt(index));
+      if (note?.created) restoreDecimals(note.created, eventAt(index));
+      return note ? { mirror, ...note } : { mirror };
+    });
   } catch (crash) {
     return { crash: crash as Crash, at };
   }
@@ -64,22 +75,26 @@ function runStretch({ interpreter, program, habits }: Job, events: Event[]): Res
  * run again in the next.
  */
 export async function runEvents(job: Job, events: readonly Event[]): Promise<(Result | Error)[]> {
-  const results = new Map<Event, Result | Error>();
+  const results = new Array<Result | Error>(events.length);
+  let waiting = events.map((_, index) => index);
   let most = events.length;
-  while (results.size < events.length) {
-    const waiting = events.filter((event) => !results.has(event)).slice(0, most);
-    const outcome = runStretch(job, waiting);
+  while (waiting.length > 0) {
+    const taken = waiting.slice(0, most).map((index) => events[index] as Event);
+    const outcome = runStretch(job, taken);
     if (Array.isArray(outcome)) {
-      for (const [index, result] of outcome.entries()) results.set(waiting[index] as Event, result);
-    } else {
-      const reason = `the Ruby code was stopped, because ${outcome.crash.message}`;
-      const culprit = waiting.length === 1 ? waiting[0] : waiting[outcome.at];
-      if (culprit) results.set(culprit, new LogflumeError("filter", reason));
-      else most = Math.ceil(waiting.length / 8);
-      const { source, position } = culprit?.origin ?? {};
-      job.program.log.warn(`${reason}. Ruby starts again, with fresh variables`, { source, position });
+      for (let at = 0; at < outcome.length; at++) results[waiting[at] as number] = outcome[at] as Result;
+      waiting = waiting.slice(outcome.length);
+      if (waiting.length > 0) await nextTurn();
+      continue;
     }
-    if (results.size < events.length) await nextTurn(undefined, Array.isArray(outcome) ? {} : { signal: job.signal });
+    const reason = `the Ruby code was stopped, because ${outcome.crash.message}`;
+    const at = taken.length === 1 ? 0 : outcome.at;
+    if (at < 0) most = Math.ceil(taken.length / 8);
+    else results[waiting.splice(at, 1)[0] as number] = new LogflumeError("filter", reason);
+    const { source, position } = taken[at]?.origin ?? {};
+    job.program.log.warn(`${reason}. Ruby starts again, with fresh variables`, { source, position });
+    // Each such event can take the whole limit, which a shutdown must not wait for.
+    await nextTurn(undefined, { signal: job.signal });
   }
-  return events.map((event) => results.get(event) as Result | Error);
+  return results;
 }

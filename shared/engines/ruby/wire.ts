@@ -13,8 +13,20 @@ export type Message = Value | undefined | readonly Message[] | { readonly [key: 
 const NEEDS_ESCAPE = /[^ !#-[\]-\ud7ff]/;
 const quoted = (text: string): string => (NEEDS_ESCAPE.test(text) ? JSON.stringify(text.toWellFormed()) : `"${text}"`);
 
+/** Whether `JSON.stringify`, which is several times quicker, would write it as Ruby needs it. */
+function isPlain(value: Message): boolean {
+  if (typeof value === "string") return value.isWellFormed();
+  if (typeof value === "number") return Number.isFinite(value);
+  if (typeof value !== "object" || value === null) return typeof value !== "bigint";
+  if (Array.isArray(value)) return value.every(isPlain);
+  if (!isMap(value)) return false;
+  for (const key in value) if (!key.isWellFormed() || !isPlain(value[key])) return false;
+  return true;
+}
+
 /** `[message, ...places]`. A timestamp is `[seconds, nanoseconds]`, and its place is listed, which spares Ruby a search. */
 export function encode(message: Message): string {
+  if (isPlain(message)) return JSON.stringify([message]);
   const path: (string | number)[] = [0];
   let places = "";
   function inside(key: string | number, value: Message): string {

@@ -23,23 +23,26 @@ module LogStash
     def initialize(fields = nil)
       raise TypeError, "wrong argument type #{fields.class} (expected Hash)" unless fields.nil? || Hash === fields
 
-      mirror(Values.admit(fields || {}), nil, nil)
-      @data[METADATA] = {} unless Hash === @data[METADATA]
-      @data[VERSION] = +"1" unless @data.key?(VERSION)
-      given = @data[TIMESTAMP]
+      fields = Values.admit(fields || {})
+      # Pipelines call this on `event`, to replace all of it.
+      @fields ? replace_fields(all_fields.keys, fields) : mirror(fields, nil, nil)
+      @fields[METADATA] = {} unless Hash === @fields[METADATA]
+      @fields[VERSION] = +"1" unless @fields.key?(VERSION)
+      given = @fields[TIMESTAMP]
       time = String === given ? Logflume::Wire.ask("time", given) : given
-      @data[TIMESTAMP] = Timestamp === time ? time : Timestamp.now
+      @fields[TIMESTAMP] = Timestamp === time ? time : Timestamp.now
       return if Timestamp === time || given.nil?
 
-      @data["_@timestamp"] = given
+      @fields["_@timestamp"] = given
       tag("_timestampparsefailure")
     end
+    public :initialize
 
     def get(reference)
       path = PATHS[reference]
-      value = @data[path[0]] || fetch_field(path[0])
+      value = @fields[path[0]] || fetch_field(path[0])
       value = Fields.follow(value, path, path.size) if path.size > 1
-      String === value ? value : Values.copy(value)
+      String === value || !value ? value : Values.copy(value)
     end
 
     def set(reference, value)
@@ -47,14 +50,11 @@ module LogStash
       name = path[0]
       kept = String === value || Integer === value ? value : Values.admit(value)
       if path.size > 1
-        @data[name] || fetch_field(name)
-        Fields.put(@data, path, kept)
+        @fields[name] || fetch_field(name)
+        Fields.put(@fields, path, kept)
       else
-        case name
-        when "@timestamp" then expect(value, Timestamp)
-        when "@metadata" then expect(value, Hash)
-        end
-        @data[name] = kept
+        expect(value, name == "@timestamp" ? Timestamp : Hash) if name == "@timestamp" || name == "@metadata"
+        @fields[name] = kept
       end
       value
     end
@@ -64,7 +64,7 @@ module LogStash
       return Fields.delete(parent_of(path), path[-1]) if path.size > 1
 
       value = remove_field(path[0])
-      @data[METADATA] = {} if path[0] == METADATA
+      @fields[METADATA] = {} if path[0] == METADATA
       value
     end
 
@@ -76,28 +76,29 @@ module LogStash
     def tag(name)
       expect(name, String)
       tags = fetch_field("tags")
-      tags = @data["tags"] = tags.nil? ? [] : [tags] unless Array === tags
+      tags = @fields["tags"] = tags.nil? ? [] : [tags] unless Array === tags
       tags << name.dup unless tags.include?(name)
       nil
     end
 
     def cancel = @cancelled = true
     def uncancel = @cancelled = false
-    def cancelled? = @cancelled
+    attr_reader :cancelled
+    alias cancelled? cancelled
     def timestamp = get(TIMESTAMP)
 
     def timestamp=(time)
       set(TIMESTAMP, time)
     end
 
-    def to_hash = Values.copy(whole_data.except(METADATA))
-    def to_hash_with_metadata = whole_data[METADATA].empty? ? to_hash : Values.copy(@data)
-    def to_json(*) = JSON.generate(Logflume::Wire.repaired(whole_data.except(METADATA)), max_nesting: false)
+    def to_hash = Values.copy(all_fields.except(METADATA))
+    def to_hash_with_metadata = all_fields[METADATA].empty? ? to_hash : Values.copy(@fields)
+    def to_json(*) = JSON.generate(Logflume::Wire.repaired(all_fields.except(METADATA)), max_nesting: false)
     def to_s = [timestamp, sprintf("%{host} %{message}")].compact.join(" ")
     def inspect = "#<LogStash::Event>"
 
     def clone
-      Event.allocate.mirror(Values.rebuild(whole_data) { |item| String === item ? item.dup : item }, nil, nil)
+      Event.allocate.mirror(Values.rebuild(all_fields) { |item| String === item ? item.dup : item }, nil, nil)
     end
     alias dup clone
 
@@ -105,28 +106,32 @@ module LogStash
       format = Values.text(format.to_s)
       names = format.scan(/%\{\[*([^\[\]}]+)/).flatten << TIMESTAMP
       names.each { |name| fetch_field(name) }
-      Logflume::Wire.ask("sprintf", format, @data.slice(*names))
+      Logflume::Wire.ask("sprintf", @index, format, @fields.slice(*names))
     end
 
     # Takes the other event's fields, and keeps its own metadata.
     def overwrite(other)
-      fields = expect(other, Event).to_hash
-      (whole_data.keys - [METADATA]).each { |name| remove_field(name) }
-      @data.merge!(fields)
+      replace_fields(all_fields.keys - [METADATA], expect(other, Event).to_hash)
+      @fields[TIMESTAMP] ||= Timestamp.now
       @cancelled = other.cancelled?
       self
     end
 
     def append(other)
-      whole_data.merge!(expect(other, Event).to_hash) { |_, ours, theirs| combined(ours, theirs) }
+      all_fields.merge!(expect(other, Event).to_hash) { |_, ours, theirs| combined(ours, theirs) }
       self
     end
 
     private
 
+    def replace_fields(names, fields)
+      names.each { |name| remove_field(name) }
+      @fields.merge!(fields)
+    end
+
     def parent_of(path)
       top = fetch_field(path[0])
-      path.size == 1 ? @data : Fields.follow(top, path, path.size - 1)
+      path.size == 1 ? @fields : Fields.follow(top, path, path.size - 1)
     end
 
     def expect(value, type)

@@ -16,7 +16,7 @@ module Logflume
       raise "Invalid FieldReference: `#{name}`" unless path
 
       known.clear if known.size >= MOST_REFERENCES
-      known[reference] = path.each(&:freeze).freeze
+      known[reference] = path.map(&:-@).freeze
     end
 
     class << self
@@ -69,16 +69,16 @@ module Logflume
     end
   end
 
-  # The half of an event that mirrors one outside Ruby (see ../mirror.ts). `@data` has the top-level fields that have
+  # The half of an event that mirrors one outside Ruby (see ../mirror.ts). `@fields` has the top-level fields that have
   # crossed so far. `@batch` is nil once that is all of them.
   module Mirror
     # `sent` has the names that came with every event, where it has them.
     Batch = Struct.new(:sent, :over)
 
-    attr_reader :data, :removed
+    attr_reader :fields, :removed
 
     def mirror(data, batch, index)
-      @data = data
+      @fields = data
       @batch = batch
       @index = index
       @removed = @asked = nil
@@ -86,30 +86,30 @@ module Logflume
       self
     end
 
-    def whole_data
-      return @data unless @batch
+    def all_fields
+      return @fields unless @batch
 
       rest = ask_outside("fields")
       @removed&.each_key { |name| rest.delete(name) }
       @batch = nil
-      @data = rest.merge!(@data)
+      @fields = rest.merge!(@fields)
     end
 
     private
 
-    # The value of a top-level field that `@data` may lack.
+    # The value of a top-level field that `@fields` may lack.
     def fetch_field(name)
-      unless !@batch || @batch.sent[name] || @data.key?(name) || @removed&.key?(name) || @asked&.key?(name)
+      unless !@batch || @batch.sent[name] || @fields.key?(name) || @removed&.key?(name) || @asked&.key?(name)
         found = ask_outside("field", name)
-        found.empty? ? (@asked ||= {})[name] = true : @data[name] = found[0]
+        found.empty? ? (@asked ||= {})[name] = true : @fields[name] = found[0]
       end
-      @data[name]
+      @fields[name]
     end
 
     def remove_field(name)
       value = fetch_field(name)
       (@removed ||= {})[name] = true
-      @data.delete(name)
+      @fields.delete(name)
       value
     end
 

@@ -14,25 +14,47 @@ module Logflume
 
   # A filter with `code`.
   class Inline
-    # The text around `code`. The head is one line.
-    HEAD = "define_singleton_method(:filter_method) do |event, &new_event_block|\n"
+    # The text around `code`. Saying that literals are not frozen spares each of them Ruby 3.4's bookkeeping.
+    HEAD = "# frozen_string_literal: false\ndefine_singleton_method(:filter_method) do |event, &new_event_block|\n"
     TAIL = "\nend"
+
+    # What takes `filter_method(event) { |created| ... }`.
+    attr_reader :runner
 
     def initialize(source)
       @init, @code = source.values_at("init", "code")
-      @scope = LogStash::Filters::Ruby.new
+      @runner = LogStash::Filters::Ruby.new
     end
 
     def faults = Review.new("init", @init).faults + Review.new("code", @code, HEAD, TAIL).faults
 
     def start
-      eval(@init, @scope.fresh_binding, "init")
-      eval(HEAD + @code + TAIL, @scope.fresh_binding, "code", 0)
+      eval(@init, @runner.fresh_binding, "init")
+      eval(with_frozen_references(HEAD + @code + TAIL), @runner.fresh_binding, "code", 1 - HEAD.count("\n"))
     end
 
-    def part_in(file) = ("init" if file == "init") || ("code" if file == "code")
+    def part_in(file) = (file if %w[init code].include?(file))
     def main_part = "init"
-    def call(event, &create) = @scope.filter_method(event, &create)
+
+    private
+
+    # Ruby would otherwise make a new string for each `event.get("name")`, which is a tenth of a short filter's time.
+    def with_frozen_references(text)
+      lines = text.lines
+      starts = []
+      Review.each_node(text) do |node|
+        receiver, method, arguments = node.children
+        on_event = node.type == :CALL && %i[get set remove include?].include?(method) && receiver.children == [:event]
+        first = arguments.children[0] if on_event && arguments&.type == :LIST
+        starts << [first.first_lineno - 1, first.first_column] if first&.type == :STR
+        true
+      end
+      starts.sort.reverse_each do |line, byte|
+        literal = lines[line].byteslice(byte..)[/\A(["'])[^"'\\]*\1(?=\s*[,)])/]
+        lines[line].bytesplice(byte + literal.bytesize, 0, ".freeze") if literal
+      end
+      lines.join
+    end
   end
 end
 

@@ -15,16 +15,32 @@ require "time"
   StringScanner: "strscan", URI: "uri", YAML: "yaml", Zlib: "zlib"
 }.each { |name, library| Object.autoload(name, library) }
 
+# These load their library, as the constants above do.
+module Kernel
+  module_function def URI(text) = URI::Generic === text ? text : URI.parse(text)
+  def to_yaml(options = {}) = YAML.dump(self, options)
+end
+
 # What is defined here counts as loaded.
 $LOADED_FEATURES.concat(
   %w[socket timeout logstash/event logstash/json logstash/namespace logstash/timestamp].map { |name| "#{name}.rb" }
 )
 
-# All that ipaddr needs of sockets.
+# What opens no socket: the constants that ipaddr needs, and the methods that pipelines are known to use.
 class Socket
   AF_UNSPEC = 0
   AF_INET = 2
   AF_INET6 = 10
+
+  def self.gethostname = Logflume::Wire.ask("hostname")
+
+  # As Linux lays it out. Scripts that compute a Community ID take the address's bytes from it.
+  def self.sockaddr_in(port, host)
+    address = IPAddr.new(host)
+    layout = address.ipv4? ? "Sna4x8" : "Snx4a16x4"
+    [address.family, Integer(port || 0), address.hton].pack(layout)
+  end
+  singleton_class.alias_method :pack_sockaddr_in, :sockaddr_in
 end
 
 class IPSocket; end

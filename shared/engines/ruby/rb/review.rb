@@ -21,6 +21,22 @@ module Logflume
 
     Node = RubyVM::AbstractSyntaxTree::Node
 
+    # Yields each node of the syntax tree, and goes into those for which the block is true.
+    def self.each_node(text)
+      waiting = [quietly { RubyVM::AbstractSyntaxTree.parse(text) }]
+      while (node = waiting.pop)
+        waiting.concat(node.children.grep(Node).reverse) if yield(node)
+      end
+    end
+
+    # The parser's warnings are given once, when the code is loaded.
+    def self.quietly
+      verbose, $VERBOSE = $VERBOSE, nil
+      yield
+    ensure
+      $VERBOSE = verbose
+    end
+
     # `head` and `tail` are the text that `code` runs between.
     def initialize(part, code, head = "", tail = "")
       @part = part
@@ -30,13 +46,10 @@ module Logflume
     end
 
     def faults
-      verbose, $VERBOSE = $VERBOSE, nil
-      RubyVM::InstructionSequence.compile(@whole)
-      refusals(RubyVM::AbstractSyntaxTree.parse(@whole))
+      Review.quietly { RubyVM::InstructionSequence.compile(@whole) }
+      refusals
     rescue SyntaxError => error
       [syntax_fault(error)]
-    ensure
-      $VERBOSE = verbose
     end
 
     private
@@ -53,26 +66,22 @@ module Logflume
       { part: @part, message: message, line: line, column: column }
     end
 
-    def refusals(tree)
+    def refusals
       found = []
-      waiting = [[tree, false]]
-      while (entry = waiting.pop)
-        node, rescued = entry
-        message = refusal(node, rescued)
-        next found << fault(message, node.first_lineno, node.first_column) if message
-        next if node.type == :DEFINED
-
-        node.children.grep(Node).reverse_each { |child| waiting << [child, rescued || node.type == :RESCUE] }
+      Review.each_node(@whole) do |node|
+        message = refusal(node)
+        found << fault(message, node.first_lineno, node.first_column) if message
+        !message && node.type != :DEFINED
       end
       found.uniq { |fault| fault[:message] }
     end
 
-    def refusal(node, rescued)
+    def refusal(node)
       first, second = node.children
       case node.type
       when :CONST, :COLON3 then named(first, CONSTANTS[first])
       when :VCALL then named(first, FUNCTIONS[first])
-      when :FCALL then first == :require ? library(second&.children&.first, rescued) : named(first, FUNCTIONS[first])
+      when :FCALL then first == :require ? library(second&.children&.first) : named(first, FUNCTIONS[first])
       when :CALL then call(first, second)
       when :XSTR, :DXSTR then "a command in backticks #{NO_THREADS}"
       end
@@ -82,7 +91,7 @@ module Logflume
       name = receiver.children[0]
       return named("#{name}.#{method}", NO_JAVA) if receiver.type == :VCALL && %i[java javax org com].include?(name)
       return unless receiver.type == :CONST
-      return "#{name}.#{method} #{NO_NETWORK}" if %i[Socket IPSocket].include?(name)
+      return "#{name}.#{method} #{NO_NETWORK}" if %i[Socket IPSocket].include?(name) && !Socket.singleton_methods.include?(method)
 
       "Thread.#{method} #{NO_THREADS}" if name == :Thread && %i[new start fork].include?(method)
     end
@@ -92,16 +101,19 @@ module Logflume
       "#{name} #{reason}" if reason && !@code.match?(/\b(?:class|module|def)\s+#{name}\b|\b#{name}\s*=[^=~]/)
     end
 
-    def library(argument, rescued)
+    def library(argument)
       return unless argument&.type == :STR
 
       name = argument.children[0]
+      # Then it is the uses that count, for rb/library.rb has those that open nothing.
+      return if name == "socket" && @code.match?(/\bSocket(?:::|\.)/)
+
       reason =
         if name.match?(/\A(?:java|jruby)\b|\.jar\z/) then NO_JAVA
         elsif name.match?(%r{\A(?:socket|resolv|open-uri|drb|net/.*)\z}) then NO_NETWORK
         elsif !loadable?(name) then NO_GEMS
         end
-      "require \"#{name}\": it #{reason}" if reason && !(rescued && @code.include?("LoadError"))
+      "require \"#{name}\": it #{reason}" if reason && !@code.match?(/\brescue\b.*\bLoadError\b/)
     end
 
     def loadable?(name)

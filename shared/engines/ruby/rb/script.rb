@@ -67,7 +67,9 @@ module Logflume
     def part_in(file) = ("script" if file == @path)
     def main_part = "script"
 
-    def call(event)
+    def runner = self
+
+    def filter_method(event)
       kept = false
       Script.checked(@scope.filter(event)).each { |result| result.equal?(event) ? kept = true : yield(result) }
       event.cancel unless kept

@@ -9,7 +9,14 @@ module Logflume
 
     class << self
       def serve
-        Wire.deliver(public_send(*Wire.ask("task")))
+        name, *parts = Wire.ask("task")
+        Wire.deliver(name == "run" ? run(*parts) : add(*parts))
+      rescue Exception => error
+        # Only a lack of memory is meant to get this far.
+        raise if NoMemoryError === error
+
+        warn error.full_message
+        exit!
       end
 
       # Loads a filter, and answers with its faults.
@@ -29,6 +36,7 @@ module Logflume
       # Runs a filter on mirrors of events. Answers with the mirrors, and with notes on the few that need them.
       def run(number, names, mirrors)
         filter = FILTERS[number]
+        runner = filter.runner
         batch = names && Mirror::Batch.new(names.to_h { |name| [name, true] }, false)
         notes = {}
         created = nil
@@ -41,15 +49,15 @@ module Logflume
         while index < mirrors.size && Wire.turn(index)
           event = LogStash::Event.allocate.mirror(mirrors[index], batch, index)
           begin
-            filter.call(event, &create)
+            runner.filter_method(event, &create)
           rescue Exception => error
             raise if NoMemoryError === error
 
             notes[index] = { raised: raised(error, filter) }
           end
-          (notes[index] ||= {})[:created] = created.reject(&:cancelled?).map(&:whole_data) if created
+          (notes[index] ||= {})[:created] = created.reject(&:cancelled?).map(&:all_fields) if created
           (notes[index] ||= {})[:removed] = event.removed.keys if event.removed
-          mirrors[index] = event.cancelled? ? nil : event.data
+          mirrors[index] = event.cancelled? ? nil : event.fields
           created = nil
           index += 1
         end
