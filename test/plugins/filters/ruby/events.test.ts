@@ -28,7 +28,7 @@ describe("values", () => {
 
   test("any value crosses to Ruby and back unchanged, whether read, moved or cloned", async () => {
     const { runRaw } = await ruby('event.set("[b][c]", event.get("a")); new_event_block.call(event.clone)');
-    const values = [...fc.sample(value, { seed: 1, numRuns: 400 })];
+    const values = await fc.sample(value, { seed: 1, numRuns: 400 });
     const { events, failures } = await runRaw(...values.map((a) => ({ a })));
     expect(failures).toEqual([]);
     expect(events.map(({ fields }) => [fields.a, fields.b.c])).toEqual(
