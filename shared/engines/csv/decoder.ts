@@ -34,7 +34,7 @@ export function csvDecoder(options: CsvOptions): FramedDecoder {
     delimiter: "\n",
     charset,
     endsAtReturn: true,
-    quoting: quote === "\0" ? undefined : (header) => ({ quote, separator: tableFor(header).separator }),
+    quoting: quote === "\0" ? undefined : tableFor,
     readPreamble: (lines, isAll) => findTable(lines, isAll, { separator, hasHeader, width: columns.length, cellsOf }),
     readHeader: hasHeader ? readHeader : undefined,
     decode(text, sink, header) {

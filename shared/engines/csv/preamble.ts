@@ -56,7 +56,9 @@ function findHeader(lines: string[], rows: string[], isAll: boolean, expected: E
   if (header === undefined || table?.separator === undefined) return plain;
   const names = expected.cellsOf(header, table.separator);
   const isSetApart = isMarked || lines.indexOf(header) - lines.indexOf(first) > start;
-  const fits = next === undefined ? isSetApart : expected.cellsOf(next, table.separator)?.length === names?.length;
+  // A row with a cell that spans lines cannot be counted by its first line.
+  const below = next === undefined ? undefined : expected.cellsOf(next, table.separator);
+  const fits = below ? below.length === names?.length : isSetApart;
   if (!fits || !names?.filter(isFilled).every((name) => /\p{L}/u.test(name ?? ""))) return plain;
   if (isSetApart || table.separator === (expected.separator ?? ",")) return { warning: TITLE, ...table };
   const kind = SEPARATOR_NAMES.get(table.separator);

@@ -2,6 +2,7 @@ import { parseFieldPath, setPath } from "../../core/event/field-path.ts";
 import { type Fields, setOwn } from "../../core/event/value.ts";
 import type { RecordSink } from "../../core/pipeline/codec.ts";
 import { memoize } from "../../support/lazy.ts";
+import type { Quoting } from "../framing/rules.ts";
 import { quoted } from "../lookup/remarks.ts";
 import { CELL_CONVERSIONS, type CellType } from "./conversions.ts";
 import { isFilled, SEPARATOR_NAMES } from "./dialect.ts";
@@ -20,8 +21,7 @@ export interface TableOptions {
 type Column = (row: Fields, cell: Cell, sink: RecordSink) => void;
 
 /** How the rows under one header are read. */
-export interface Table {
-  readonly separator: string;
+export interface Table extends Quoting {
   /** The number of columns up to the last that has a name. */
   readonly width: number;
   /** What is wrong with the header. */
@@ -75,7 +75,9 @@ export function tableOf(header: string | undefined, options: TableOptions): Tabl
     return column && isSpare ? (row, cell, sink) => cell !== null && column(row, cell, sink) : column;
   };
   return {
+    quote,
     separator,
+    isSpaced,
     width: names.findLastIndex(isFilled) + 1,
     flaw: written.length > 0 ? flawOf([...names], convert) : undefined,
     dropsRest: !generates && columns.length > 0,

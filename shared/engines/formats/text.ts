@@ -10,6 +10,9 @@ export const formatSetting: Setting<Template | undefined> = setting(
   "What to write for each event. Without it: the time, the host and the message.",
 );
 
+const LONE_RETURN =
+  'a line holds a carriage return. If that ends lines here, use codec => line { delimiter => "\\r" }.';
+
 /** Reads each line into `message`. */
 export function textDecoder(charset: string, delimiter: string, ecs: EcsMode): Decoder {
   return {
@@ -17,8 +20,10 @@ export function textDecoder(charset: string, delimiter: string, ecs: EcsMode): D
     delimiter,
     charset,
     keepsOriginal: ecs !== "disabled",
-    decode: (line, sink) =>
-      sink.add(ecs === "disabled" ? { message: line } : { message: line, event: { original: line } }),
+    decode(line, sink) {
+      if (delimiter === "\n" && line.includes("\r")) sink.warn(LONE_RETURN);
+      sink.add(ecs === "disabled" ? { message: line } : { message: line, event: { original: line } });
+    },
   };
 }
 

@@ -2,14 +2,14 @@ import { memoize } from "../../support/lazy.ts";
 import type { Alphabet } from "./encoding.ts";
 import { type Cutter, type Ending, type FramedDecoder, oversized, passOver } from "./rules.ts";
 
-const [LINE_FEED, CARRIAGE_RETURN] = [0x0a, 0x0d];
+const [LINE_FEED, CARRIAGE_RETURN, SPACE] = [0x0a, 0x0d, 0x20];
 /** A quote that stays open for longer is taken for a stray one, so that it costs only its own line. */
 const LONGEST_QUOTED = 2 ** 20;
 const UNKNOWN = -1;
 
 /** Where the next delimiter starts, or -1. */
 type EndFinder = (text: Buffer, from: number) => number;
-type Marks = { findEnd: EndFinder; quote: Buffer; separator: Buffer };
+type Marks = { findEnd: EndFinder; quote: Buffer; separator: Buffer; isSpaced: boolean };
 
 /** A carriage return counts once it is seen not to lead up to a line feed. */
 function findAnyLineEnd(text: Buffer, from: number): number {
@@ -28,14 +28,15 @@ const standsAt = (text: Buffer, at: number, mark: Buffer): boolean =>
 
 /** The end of the CSV row whose first line ends at `lineEnd`. With broken quoting, that is the first line's. */
 function endOfRow(text: Buffer, at: number, lineEnd: number, marks: Marks, ending: Ending): number {
-  const { findEnd, quote, separator } = marks;
+  const { findEnd, quote, separator, isSpaced } = marks;
   const window = text.subarray(at, at + LONGEST_QUOTED);
   const isAll = ending !== "open" || window.length === LONGEST_QUOTED;
   let end = lineEnd - at;
   for (let from = 0; ; ) {
     const opening = window.subarray(0, end).indexOf(quote, from);
     if (opening < 0) return at + end;
-    if (opening > 0 && !standsAt(window, opening - separator.length, separator)) return lineEnd;
+    const cellStart = isSpaced && window[opening - 1] === SPACE ? opening - 1 : opening;
+    if (opening > 0 && !standsAt(window, cellStart - separator.length, separator)) return lineEnd;
     let closing = window.indexOf(quote, opening + quote.length);
     while (closing >= 0 && standsAt(window, closing + quote.length, quote))
       closing = window.indexOf(quote, closing + 2 * quote.length);
@@ -45,7 +46,7 @@ function endOfRow(text: Buffer, at: number, lineEnd: number, marks: Marks, endin
     if (end < 0 && !isAll) return UNKNOWN;
     if (end < 0 && window.length === LONGEST_QUOTED) return lineEnd;
     if (end < 0) end = window.length;
-    const endsRow = from === end || (from + 1 === end && window[from] === CARRIAGE_RETURN);
+    const endsRow = window.subarray(from, end).every((byte) => byte === CARRIAGE_RETURN);
     if (!endsRow && !standsAt(window, from, separator)) return lineEnd;
   }
 }
@@ -60,8 +61,8 @@ export function lineCutter(decoder: FramedDecoder, alphabet: Alphabet, limit: nu
   const marksOf =
     quoting &&
     memoize((header: string | undefined): Marks => {
-      const { quote, separator } = quoting(header);
-      return { findEnd, quote: alphabet.spell(quote), separator: alphabet.spell(separator) };
+      const { quote, separator, isSpaced } = quoting(header);
+      return { findEnd, quote: alphabet.spell(quote), separator: alphabet.spell(separator), isSpaced };
     });
   // A last carriage return may yet turn out to end its line.
   const undecided = delimiter.length - (decoder.endsAtReturn ? 0 : 1);

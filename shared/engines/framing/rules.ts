@@ -5,7 +5,8 @@ export const MAX_RECORD_BYTES = 16 * 2 ** 20;
 /** How much of a record that is over the limit its dead letter keeps, in characters. */
 const PREVIEW = 1000;
 
-export type Quoting = { readonly quote: string; readonly separator: string };
+/** With `isSpaced`, a space may follow each separator. */
+export type Quoting = { readonly quote: string; readonly separator: string; readonly isSpaced: boolean };
 
 /** What stands above a file's first record: so many lines, which give it this header. */
 export type Preamble = { readonly lines: number; readonly header?: string; readonly warning?: string };
@@ -50,7 +51,7 @@ export const compactJson = (json: string): string => json.replace(/("(?:[^"\\]|\
 
 export interface Rules {
   readonly decoder: FramedDecoder;
-  /** Without one, lists are not cut into their items. */
+  /** Without one, JSON lists are not cut into their items. */
   readonly envelope: Envelope | undefined;
   readonly maxRecordBytes: number;
   /** The length of the JSON before each file's list, if that may be another envelope. */

@@ -1,4 +1,3 @@
-import type { Decoder } from "../../core/pipeline/codec.ts";
 import { defineCodec } from "../../core/pipeline/plugin.ts";
 import { decodeJson, targetSetting } from "../../engines/formats/json.ts";
 import { charsetSetting, delimiterSetting } from "../../engines/formats/settings.ts";
@@ -24,19 +23,15 @@ export default defineCodec({
       output: '{"ratio":2.0,"id":9007199254740993}\n{"message":"not json","tags":["_jsonparsefailure"]}',
     },
   ],
-  create: ({ charset, delimiter, target }, { ecs }) => ({
-    decoder: {
-      framing: "lines",
-      delimiter,
-      charset,
-      holdsJson: delimiter === "\n",
-      keepsEnvelope: true,
-      keepsOriginal: ecs !== "disabled",
-      decode: decodeJson(target, ecs !== "disabled"),
-    } satisfies FramedDecoder as Decoder,
-    encode(event, writer) {
-      writer.object(event.fields);
-      writer.text(delimiter);
-    },
-  }),
+  create({ charset, delimiter, target }, { ecs }) {
+    const [decode, holdsJson] = [decodeJson(target, ecs !== "disabled"), delimiter === "\n"];
+    const decoder: FramedDecoder = { framing: "lines", delimiter, charset, holdsJson, keepsEnvelope: true, decode };
+    return {
+      decoder,
+      encode(event, writer) {
+        writer.object(event.fields);
+        writer.text(delimiter);
+      },
+    };
+  },
 });

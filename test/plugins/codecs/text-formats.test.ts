@@ -131,3 +131,9 @@ test.each([
 ])("%s reads %j", async (config, text, expected) => {
   expect(await decode(config, text)).toEqual(expected);
 });
+
+test("line warns of lone carriage returns, and its cure works", async () => {
+  const { warnings } = await read("line", "a\rb\r");
+  const cure = /codec => (.*)\.$/.exec(warnings[0])[1];
+  expect(await read(cure, "a\rb\r")).toEqual({ events: [{ message: "a" }, { message: "b" }], warnings: [] });
+});
