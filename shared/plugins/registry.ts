@@ -10,6 +10,7 @@ export const BUILT_IN: PluginLoaders = {
     generator: () => import("./inputs/generator.ts"),
     http_poller: () => import("./inputs/http-poller/index.ts"),
     pipeline: () => import("./inputs/pipeline.ts"),
+    opensearch: () => import("./inputs/elasticsearch/opensearch.ts"),
     stdin: () => import("./inputs/stdin.ts"),
   },
   codec: {
@@ -68,6 +69,7 @@ export const BUILT_IN: PluginLoaders = {
     file: () => import("./outputs/file/index.ts"),
     graphite: () => import("./outputs/graphite/index.ts"),
     pipeline: () => import("./outputs/pipeline.ts"),
+    opensearch: () => import("./outputs/elasticsearch/opensearch.ts"),
     stdout: () => import("./outputs/stdout.ts"),
   },
 };

@@ -45,3 +45,7 @@ export type SectionName = (typeof SECTION_NAMES)[number];
 
 /** Sections of one kind are joined in written order, across files too. */
 export type PipelineTree = Record<SectionName, Statement[]>;
+
+/** The plugins of a section, those inside conditionals too. */
+export const pluginsIn = (statements: readonly Statement[]): PluginNode[] =>
+  statements.flatMap((each) => (each.kind === "plugin" ? each : each.arms.flatMap(({ body }) => pluginsIn(body))));

@@ -10,7 +10,9 @@ import { attemptCreate, prepare, withCodec } from "./instantiate.ts";
 import { connect } from "./links.ts";
 import { type CompiledFilter, type CompiledInput, type CompiledOutput, type Link, Pipeline } from "./pipeline.ts";
 import { compileProgram } from "./program.ts";
+import { warnOfReadingTime } from "./reading-time.ts";
 import { warnOfRecordCopies } from "./record-copies.ts";
+import { warnOfSharedIds } from "./shared-ids.ts";
 
 async function compileInput(node: PluginNode, compilation: Compilation): Promise<CompiledInput | undefined> {
   const prepared = await prepare("input", node, compilation);
@@ -74,6 +76,7 @@ async function compileInputs(statements: readonly Statement[], compilation: Comp
       continue;
     }
     const input = await compileInput(statement, compilation);
+    input?.instance.follows?.(inputs.flatMap(({ instance }) => instance.reach ?? []));
     if (input) inputs.push(input);
   }
   return inputs;
@@ -132,6 +135,8 @@ export async function checkTogether(list: readonly PipelineFiles[], host: Host, 
   // Otherwise the addresses of a refused pipeline would seem to be missing.
   if (pipelines.length === list.length) connect(pipelines, problemsOf);
   warnOfRecordCopies(pipelines, problemsOf);
+  warnOfSharedIds(pipelines, problemsOf);
+  for (const pipeline of pipelines) warnOfReadingTime(pipeline, problemsOf(pipeline));
   return list.map((files, index) => {
     const problems = inWrittenOrder(files, problemsOf({ files }));
     const pipeline = problemsOf({ files }).errorCount > 0 ? undefined : compiled[index];

@@ -3,8 +3,13 @@ import type { Schedule } from "../time/schedule.ts";
 import type { Batch, RawRecord } from "./batch.ts";
 import type { CursorStore } from "./cursor-store.ts";
 import type { Lifecycle } from "./plugin.ts";
+import type { Reach } from "./reach.ts";
 
 interface InputBase extends Lifecycle {
+  /** Given by an input whose identities another input could give too. */
+  readonly reach?: Reach;
+  /** Told once, after `create`, what the earlier inputs of its pipeline read. */
+  follows?(earlier: readonly Reach[]): void;
   /** Decodes a record that was rejected earlier, when its dead letter is replayed. */
   decode?(record: RawRecord): Batch;
 }

@@ -23,7 +23,6 @@ export const ALTERNATIVES: Record<PluginKind, Record<string, string>> = {
     ),
     ...each("jdbc redis rabbitmq sqs exec heartbeat", OWN_PLUGIN),
     dead_letter_queue: "Use `logflume dead-letters replay`.",
-    opensearch: "Use the elasticsearch input, which also speaks to OpenSearch.",
   },
   codec: {
     ...each("cef collectd msgpack netflow protobuf fluent es_bulk edn edn_lines", OWN_PLUGIN),
@@ -39,7 +38,6 @@ export const ALTERNATIVES: Record<PluginKind, Record<string, string>> = {
     ...each("alter range cipher", OWN_PLUGIN),
   },
   output: {
-    opensearch: "Use the elasticsearch output, which also speaks to OpenSearch.",
     elasticsearch_http: "Use the elasticsearch output.",
     csv: "Use the file output with the line codec and a `format`.",
     ...each("http kafka s3 tcp udp syslog email redis rabbitmq statsd logstash exec null", VIA_INDEX),

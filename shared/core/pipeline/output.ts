@@ -12,7 +12,16 @@ export interface Refusal {
   readonly isTemporary?: boolean;
 }
 
+/** Where an output that gives documents ids puts them. An id is unique only within one such space. */
+export interface IdUse {
+  /** The spaces in which the event's identity would be an id, as patterns with `*` for what the event leaves open. */
+  spacesOf(event: Event): string[];
+  /** Whether `@timestamp` chooses the space. */
+  readonly followsEventTime: boolean;
+}
+
 export interface Output extends Lifecycle {
+  readonly ids?: IdUse;
   /** Whether writing an event again leaves no second copy. Such outputs are written first, and the others after them. */
   readonly deduplicates?: boolean;
   /**

@@ -1,14 +1,11 @@
 /** Warns where each piece of a split would carry the text of the whole record, so that output grows by its square. */
 import type { Problems } from "../config/problem.ts";
-import type { PluginNode, Statement, ValueNode } from "../config/syntax.ts";
+import { type PluginNode, pluginsIn, type ValueNode } from "../config/syntax.ts";
 import type { Pipeline } from "./pipeline.ts";
 
 const ORIGINAL = "[event][original]";
 
 const bracketed = (name: string): string => (name.startsWith("[") ? name : `[${name}]`);
-
-const pluginsIn = (statements: readonly Statement[]): PluginNode[] =>
-  statements.flatMap((each) => (each.kind === "plugin" ? each : each.arms.flatMap(({ body }) => pluginsIn(body))));
 
 function textsOf(value: ValueNode): string[] {
   if (value.kind === "list") return value.items.flatMap(textsOf);

@@ -30,7 +30,7 @@ describe.each(main.searchServers())("on %s", (_name, { url, request, uniqueIndex
     ],
     [
       "a lost shard",
-      "primary shards back",
+      "Timeout: \\[1s\\]\\. Bring its primary shards back",
       ...withSetting("index.routing.allocation.require._name", "nobody"),
       'parameters => { timeout => "1s" }',
     ],

@@ -1,6 +1,4 @@
-import * as fc from "fast-check";
 import { expect, test } from "vitest";
-import { overlap } from "../../../shared/plugins/outputs/elasticsearch/placement.ts";
 import { searchOutput } from "../../helpers/elasticsearch-plugins.ts";
 import { compile, refusal } from "../../helpers/pipeline.ts";
 
@@ -33,6 +31,8 @@ test.each([
   ['elasticsearch { document_type => "logs" }', "no document types"],
   ['elasticsearch { index => "a" document_id => "" }', "a retry stores events twice"],
   ['elasticsearch { data_stream => true text_fields => ["a"] }', "text_fields has no effect"],
+  ['elasticsearch { index => "<a-{now/d}>" }', "named by the time of writing"],
+  ['elasticsearch { index => "a" document_id => "%{a}" document_id_prefix => "b" }', "no effect with document_id"],
   ["elasticsearch_java { idle_flush_time => 1 }", "each batch is sent at once"],
 ])("warns of %s", async (plugin, message) => {
   expect((await compile(`output { ${plugin} }`)).warnings.join()).toContain(message);
@@ -63,15 +63,4 @@ test.each([
 ])("with ECS %s and %j, Logstash 8 would write elsewhere: %s", async (ecs, settings, elsewhere) => {
   const { warnings } = await compile(`output { elasticsearch { ${settings} } }`, { ecs });
   expect(warnings).toEqual(elsewhere ? [expect.stringContaining(`Logstash 8 writes to ${elsewhere}.`)] : []);
-});
-
-test("two patterns overlap exactly when some name matches both", async () => {
-  const pattern = fc.string({ unit: fc.constantFrom("a", "b", "*"), maxLength: 4 });
-  const names = [""];
-  for (const name of names) if (name.length < 8) names.push(`${name}a`, `${name}b`);
-  const holds = (left, right) => {
-    const [first, second] = [left, right].map((text) => new RegExp(`^${text.replaceAll("*", ".*")}$`));
-    return overlap(left, right) === names.some((name) => first.test(name) && second.test(name));
-  };
-  await fc.assert(fc.property(pattern, pattern, holds), { seed: 4, numRuns: 500 });
 });

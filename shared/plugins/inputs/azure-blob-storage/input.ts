@@ -93,6 +93,10 @@ export async function createBlobInput(
   return {
     kind: "sliced",
     source: prefix ? `${container.path}/${prefix}` : container.path,
+    reach: {
+      store: container.path,
+      names: [[`${prefix}*`], settings.path_filters.map((glob) => glob.replace(/\*\*\/|\{.*\}|\[.*\]|\\.|\?/g, "*"))],
+    },
     trigger: {
       kind: "blob",
       container: settings.container,

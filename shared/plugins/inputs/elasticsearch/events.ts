@@ -12,9 +12,11 @@ const FAILURE_TAG = "_elasticsearch_input_failure";
 /** The identity of a hit's event. Its form must never change. */
 export const identityOf = (hit: Hit): string => digest("elasticsearch", hit._index, hit._id);
 
+export const scoped = (key: string, scope: string | undefined): string => (scope ? digest(scope, key) : key);
+
 export interface EventMaker {
   /** The batch of `hits`, which are some of those of `page`. */
-  ofHits(page: Page, hits: readonly Hit[]): Batch;
+  ofHits(page: Page, hits: readonly Hit[], scope: string | undefined): Batch;
   ofAggregations(page: Page, origin: Origin): Batch;
 }
 
@@ -44,14 +46,14 @@ export function compileEvents(settings: InputSettings, { ecs }: InputContext): E
     Event.from({ event: { original: stringifyJson(original) }, tags: [FAILURE_TAG] }, origin);
 
   return {
-    ofHits({ text, hits: { hits: all } }, hits) {
+    ofHits({ text, hits: { hits: all } }, hits, scope) {
       const wanted = new Set(hits);
       const chosen = all.flatMap((hit, index) => (wanted.has(hit) ? [index] : []));
       const build = (parsed: readonly Hit[]): Event[] => {
         let untouched: Hit[] | undefined;
         return chosen.map((index) => {
           const hit = parsed[index] as Hit;
-          const origin = { key: identityOf(hit), source: hit._index, position: `document ${hit._id}` };
+          const origin = { key: scoped(identityOf(hit), scope), source: hit._index, position: `document ${hit._id}` };
           const event = convert(hit, hit._source ?? {}, origin);
           if (event) return event;
           untouched ??= parseResponse(text).hits.hits;

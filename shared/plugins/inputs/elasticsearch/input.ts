@@ -10,6 +10,7 @@ import { probeReading } from "./probe.ts";
 import { compileQuery } from "./query.ts";
 import { type Reading, readAggregations, readPointInTime, readScroll } from "./read.ts";
 import { plan, type RunRules, settle } from "./runs.ts";
+import { indexReach, withScope } from "./scope.ts";
 import { Searcher } from "./searcher.ts";
 import type { InputContext, InputSettings } from "./settings.ts";
 import type { Cursor, Result, Slice } from "./state.ts";
@@ -79,7 +80,7 @@ export function createInput(settings: InputSettings, context: InputContext): Sli
     log,
     clauses: async () => (tracker ? clauses.with(0, await tracker.typedClause()) : clauses),
   };
-  return {
+  const input: SlicedInput<Cursor, Slice, Result> = {
     kind: "sliced",
     // Without the hosts, so that a new address of the cluster keeps the cursor.
     source: `elasticsearch/${index}${tracker ? ` by ${tracker.name}` : ""}`,
@@ -96,4 +97,6 @@ export function createInput(settings: InputSettings, context: InputContext): Sli
     probe: () => probeReading(connection, index),
     close: () => connection.close(),
   };
+  // The identity of an aggregation comes from its query, and not from an index.
+  return withScope(input, indexReach(aggregates ? rules.revision : index, connection.label));
 }

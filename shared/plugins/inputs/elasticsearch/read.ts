@@ -5,7 +5,7 @@ import type { SliceEnd } from "../../../core/pipeline/input.ts";
 import { digest } from "../../../support/digest.ts";
 import { LogflumeError } from "../../../support/errors.ts";
 import type { Logger } from "../../../support/log.ts";
-import type { EventMaker } from "./events.ts";
+import { type EventMaker, scoped } from "./events.ts";
 import { compareValues, type SortClause, toSort } from "./order.ts";
 import type { Hit, Page } from "./response.ts";
 import { isLostContext, ROUND_SECONDS, type Searcher } from "./searcher.ts";
@@ -104,7 +104,7 @@ export const readPointInTime: Reader = async function* (
     if (whole.length > 0) after = wholeKey(whole.at(-1) as Hit);
     else size *= 2;
     const wanted = whole.filter((hit) => !isBeyond(hit) && !isLateTie(hit) && !isOld(hit));
-    if (wanted.length > 0) yield events.ofHits(page, wanted);
+    if (wanted.length > 0) yield events.ofHits(page, wanted, slice.scope);
     if (done || (whole.length > 0 && allowance.isSpent(signal)))
       return { result: { place: { after, done } }, bytesRead: allowance.bytesRead };
   }
@@ -127,7 +127,7 @@ export const readScroll: Reader = async function* ({ searcher, events, size, sig
       const hits = page?.hits.hits ?? [];
       count += hits.length;
       if (page && count >= (page.hits.total?.value ?? 0)) {
-        if (hits.length > 0) yield events.ofHits(page, hits);
+        if (hits.length > 0) yield events.ofHits(page, hits, slice.scope);
         return { result: { place: { done: true } }, bytesRead: allowance.bytesRead };
       }
       if (!page || hits.length === 0) {
@@ -136,7 +136,7 @@ export const readScroll: Reader = async function* ({ searcher, events, size, sig
         log.warn("a scroll has expired or lost pages, so its slice starts again");
         return { result: { place: {}, lost: true }, bytesRead: allowance.bytesRead };
       }
-      yield events.ofHits(page, hits);
+      yield events.ofHits(page, hits, slice.scope);
       keep = allowance.isSpent(signal);
       if (keep) return { result: { place: { scroll, count } }, bytesRead: allowance.bytesRead };
     }
@@ -145,11 +145,15 @@ export const readScroll: Reader = async function* ({ searcher, events, size, sig
   }
 };
 
-export const readAggregations: Reader = async function* ({ searcher, events, index }, body, { revision, startedMs }) {
+export const readAggregations: Reader = async function* (
+  { searcher, events, index },
+  body,
+  { revision, startedMs, scope },
+) {
   const page = await searcher.search({ ...body, size: 0 });
   const position = `the run of ${new Date(startedMs).toISOString()}`;
   yield events.ofAggregations(page, {
-    key: digest("elasticsearch aggregations", revision, startedMs),
+    key: scoped(digest("elasticsearch aggregations", revision, startedMs), scope),
     source: index,
     position,
   });

@@ -31,7 +31,7 @@ export const INPUT_SETTINGS = {
   ).default(1),
   search_api: setting(
     types.oneOf("auto", "search_after", "scroll"),
-    "`auto` is `search_after` with a point in time.",
+    "`auto` is `search_after` with a point in time. For the `opensearch` input without `tracking_field` it is `scroll`.",
   ).default("auto"),
   scroll: setting(
     types.parsed("time", parseSeconds),

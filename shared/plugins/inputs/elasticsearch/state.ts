@@ -40,9 +40,15 @@ export type Run = {
   readonly losses?: number;
 };
 
-export type Cursor = { readonly mark?: Mark; readonly run?: Run };
+export type Cursor = {
+  readonly mark?: Mark;
+  readonly run?: Run;
+  /** Part of each identity, if set. */
+  readonly scope?: string;
+};
 
 export type Slice = Pick<Run, "revision" | "startedMs" | "pit" | "sameTies" | "losses"> & {
+  readonly scope?: string;
   readonly number: number;
   readonly place: Place;
   readonly mark?: Mark;

@@ -31,12 +31,15 @@ export function checkedId(id: string): string {
   return wellFormed("document id", id);
 }
 
-export function renderId(template: Template, event: Event): string {
+/** The id that `template` gives, followed by `rest`. */
+export function renderId(template: Template, event: Event, rest = ""): string {
   const id = template.render(event);
   // Every such event would overwrite the one before.
   const missing =
     id.includes("%{") && id.match(/%\{[^}]+\}/g)?.find((placeholder) => template.source.includes(placeholder));
-  return missing ? refuse(`document_id needs ${missing}, which the event lacks`) : checkedId(id);
+  return missing
+    ? refuse(`${rest ? "document_id_prefix" : "document_id"} needs ${missing}, which the event lacks`)
+    : checkedId(id + rest);
 }
 
 /** Capitals are left to the server, since an alias may have them. */
@@ -54,6 +57,14 @@ export const checkedIngestIndex: (name: string) => string = memoize((name) => {
   return checkedName(whole ? `${before}0${after}` : name, name);
 });
 
+/** The name that the settings give an event's index, unchecked. */
+export function nameFor(event: Event, destination: Destination, settings: OutputSettings): string {
+  if (destination.kind === "alias") return destination.alias;
+  if (destination.kind === "index") return destination.index.render(event);
+  const { type, dataset, namespace } = streamOf(event, settings);
+  return `${type}-${dataset}-${namespace}`;
+}
+
 /** The function that gives an event's index, or throws the reason why it has none. */
 export function compileIndex(destination: Destination, settings: OutputSettings): (event: Event) => string {
   if (destination.kind === "alias") return () => destination.alias;
@@ -65,13 +76,8 @@ export function compileIndex(destination: Destination, settings: OutputSettings)
       refuse(`the index name ${quoted(name)} starts with a dot, as the cluster's own do`);
     return checkedName(name);
   });
-  if (destination.kind === "stream") {
-    return (event) => {
-      const { type, dataset, namespace } = streamOf(event, settings);
-      return checked(`${type}-${dataset}-${namespace}`);
-    };
-  }
-  if (!source.startsWith("<")) return (event) => checked(destination.index.render(event));
+  if (destination.kind === "stream" || !source.startsWith("<"))
+    return (event) => checked(nameFor(event, destination, settings));
   // The date math is the pipeline's. What an event inserts must stay plain text within it.
   const inserted = (text: string): string => {
     if (lacksField(text)) refuse(`the event lacks the field ${quoted(text)} of the index name`);

@@ -61,6 +61,14 @@ function checkSettings(
   }
 }
 
+function compileId({
+  document_id: own,
+  document_id_prefix: prefix,
+}: OutputSettings): (event: Event, chosen: string | undefined) => string {
+  if (own?.source) return (event) => renderId(own, event);
+  return (event, chosen) => (chosen ? checkedId(chosen) : prefix ? renderId(prefix, event, event.id) : event.id);
+}
+
 /** Whether a second write of an event changes nothing. A script may add or append each time it runs. */
 export function isRepeatable({ action, script, document_id: id }: OutputSettings): boolean {
   const mayUpdate = action !== undefined && (!action.constant || action.source === "update");
@@ -77,6 +85,7 @@ export function compileOperation(
   checkSettings(settings, isStream, context);
   const { action: actionName, document_id: documentId, pipeline, version, version_type: versionType } = settings;
   const routing = settings.parent ?? settings.routing;
+  const idOf = compileId(settings);
   const indexOf = compileIndex(destination, settings);
   const documentOf = compileDocument(destination, settings);
   const updateOf = compileUpdate(settings, context);
@@ -89,8 +98,7 @@ export function compileOperation(
     const name =
       actionName?.render(event) ?? (isStream || (controlIndex && control.version === undefined) ? "create" : "index");
     const action = ACTIONS.get(name) ?? refuse(unknownAction(name));
-    const controlId = textOf(control.id);
-    const id = documentId?.source ? renderId(documentId, event) : controlId ? checkedId(controlId) : event.id;
+    const id = idOf(event, textOf(control.id));
     const index = controlIndex === undefined ? indexOf(event) : checkedIngestIndex(controlIndex);
     let more = member("routing", routing ? routing.render(event) : textOf(control.routing));
     const target = textOf(event.metadata?.target_ingest_pipeline);

@@ -5,6 +5,7 @@ import { type RetryPolicy, retrying } from "../../../engines/elasticsearch/retry
 import { LogflumeError, messageOf } from "../../../support/errors.ts";
 import { BulkWrite } from "./bulk.ts";
 import { chooseDestination, type Destination } from "./destination.ts";
+import { describeIds } from "./ids.ts";
 import { compileOperation, isRepeatable, type Operation } from "./operation.ts";
 import { probeWriting } from "./probe.ts";
 import { ensureAlias, ensurePolicy } from "./rollover.ts";
@@ -35,7 +36,7 @@ function withoutIlm(settings: OutputSettings, context: OutputContext): Target {
   return compileTarget({ ...settings, ilm_enabled: "false" }, context);
 }
 
-export function createOutput(settings: OutputSettings, context: OutputContext): Output {
+export function createOutput(settings: OutputSettings, context: OutputContext, requestSize = REQUEST_SIZE): Output {
   const connection = new SearchConnection(settings, context);
   let target = compileTarget(settings, context);
   if (!/^\/?[\w./%@-]+$/.test(settings.bulk_path))
@@ -49,6 +50,7 @@ export function createOutput(settings: OutputSettings, context: OutputContext): 
     log,
   };
   return {
+    ids: describeIds(connection, target.destination, settings, context),
     deduplicates: isRepeatable(settings),
     start: () =>
       retrying(policy, async () => {
@@ -69,7 +71,7 @@ export function createOutput(settings: OutputSettings, context: OutputContext): 
           } catch (error) {
             bulk.refusals.push({ event, reason: messageOf(error) });
           }
-          if (writer.length < REQUEST_SIZE && operations.length !== settings.flush_size) continue;
+          if (writer.length < requestSize && operations.length !== settings.flush_size) continue;
           await bulk.send(operations);
           operations = [];
           writer.clear();

@@ -1,5 +1,5 @@
 import type { SearchConnection } from "../../../engines/elasticsearch/connection.ts";
-import { memoize } from "../../../support/lazy.ts";
+import { overlap } from "../../../support/wildcards.ts";
 
 /** Marks the templates that logflume made, which are no reason to hold back. */
 export const OWN_MARK = { managed_by: "logflume" };
@@ -11,17 +11,6 @@ interface Listed {
 
 /** Where the built-in template can go without overriding another, or the template that it must leave the indices to. */
 export type Placement = { readonly priority: number } | { readonly legacy: true } | { readonly yieldTo: string };
-
-/** Whether some name matches both patterns. */
-export function overlap(left: string, right: string): boolean {
-  const width = right.length + 1;
-  const from: (place: number) => boolean = memoize((place) => {
-    const [a, b] = [left[Math.floor(place / width)], right[place % width]];
-    if (a === "*" || b === "*") return (a !== undefined && from(place + width)) || (b !== undefined && from(place + 1));
-    return a === b && (a === undefined || from(place + width + 1));
-  }, Number.POSITIVE_INFINITY);
-  return from(0);
-}
 
 /** Whether `outer` matches every name that `inner` does. No name holds a `#`, so only a wildcard matches it. */
 const covers = (outer: string, inner: string): boolean => overlap(outer, inner.replaceAll("*", "#"));

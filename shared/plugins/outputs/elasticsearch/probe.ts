@@ -3,7 +3,7 @@ import type { Finding } from "../../../core/pipeline/plugin.ts";
 import type { SearchConnection } from "../../../engines/elasticsearch/connection.ts";
 import { LogflumeError, messageOf, statusOf } from "../../../support/errors.ts";
 import type { Destination } from "./destination.ts";
-import { streamOf } from "./document.ts";
+import { nameFor } from "./names.ts";
 import type { OutputSettings } from "./settings.ts";
 
 type Granted = Record<string, boolean>;
@@ -20,9 +20,7 @@ const PRIVILEGE_OF_ACTION = new Map([
 /** Where an event of today would go, with a wildcard for what its fields would decide. */
 function todaysIndex(destination: Destination, settings: OutputSettings): string {
   const event = Event.from({}, { key: "probe", source: "probe", position: "" });
-  if (destination.kind === "alias") return destination.alias;
-  const name =
-    destination.kind === "index" ? destination.index.render(event) : Object.values(streamOf(event, settings)).join("-");
+  const name = nameFor(event, destination, settings);
   // Angle brackets are date math, which the privileges API does not work out.
   return name.replace(/%\{[^}]+\}/g, "*").replace(/^<([^{]*).*>$/, "$1*");
 }

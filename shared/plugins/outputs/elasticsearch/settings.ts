@@ -26,6 +26,10 @@ export const OUTPUT_SETTINGS = {
     types.template,
     "The document's id. If not set, the event's identity, so that a retry adds nothing. If empty, none is sent, as a time-series index requires.",
   ),
+  document_id_prefix: setting(
+    types.template,
+    "Text before the event's identity in the id. It keeps apart pipelines or inputs that write the same records to one index.",
+  ),
   routing: setting(types.template, "The routing value."),
   pipeline: setting(types.template, "The ingest pipeline. If not set, `[@metadata][target_ingest_pipeline]`."),
   version: setting(types.template, "The document's version."),

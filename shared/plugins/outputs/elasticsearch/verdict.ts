@@ -39,6 +39,7 @@ export function judge(operation: Operation, result: ItemResult, settings: Output
   if (settings.drop_error_types.includes(error?.type ?? "")) return { operation, verdict: "dropped", reason };
   if (settings.dlq_custom_codes.includes(status)) return { operation, verdict: "refused", reason };
   const cure = cureFor(operation, status, error, settings);
-  if (cure) return { operation, verdict: "held", reason: `${reason.replace(/[;.]$/, "")}. ${cure}.` };
+  // This reason goes to the log, so the document that a lost shard's error quotes is cut off.
+  if (cure) return { operation, verdict: "held", reason: `${reason.replace(/, request: .*|[;.]$/s, "")}. ${cure}.` };
   return { operation, verdict: verdictOnFailure(result), reason };
 }
