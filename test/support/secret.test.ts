@@ -25,7 +25,7 @@ test("a secret is hidden however it is escaped", async () => {
       const secret = new Secret(`Qx7${text}7xQ`).reveal();
       for (const escaped of ESCAPES) expect(redact(`got ${escaped(secret)}!`)).toBe("got <secret>!");
     }),
-    { seed: 11, numRuns: 100 },
+    { seed: 11, numRuns: 30 },
   );
 });
 

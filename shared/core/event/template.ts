@@ -1,8 +1,11 @@
+import { messageOf } from "../../support/errors.ts";
+import type { DateDialect } from "../time/elements.ts";
 import { compileDateFormat } from "../time/format.ts";
 import type { Event } from "./event.ts";
 import { compileField, dynamicField, type FieldRef } from "./field.ts";
 import { sprintfText } from "./text.ts";
 import { Timestamp } from "./timestamp.ts";
+import { failingTypo } from "./typo.ts";
 
 /** Text with `%{field}`, `%{+joda format}` and `%{{java format}}` placeholders. */
 export interface Template {
@@ -26,12 +29,20 @@ function timePart(format: (time: Timestamp) => string): Part {
   };
 }
 
+function formattedTimePart(pattern: string, dialect: DateDialect): Part {
+  try {
+    return timePart(compileDateFormat(pattern, dialect));
+  } catch (error) {
+    return failingTypo({ text: pattern }, messageOf(error));
+  }
+}
+
 function compilePlaceholder(placeholder: string, resolve: (name: string) => FieldRef): Part {
   const inside = placeholder.slice(2, -1);
   if (inside === "+%s") return timePart((time) => String(Math.floor(time.epochMs / 1000)));
   if (inside === "{TIME_NOW}") return () => Timestamp.now().toString();
-  if (inside.startsWith("+")) return timePart(compileDateFormat(inside.slice(1), "joda"));
-  if (inside.startsWith("{") && inside.endsWith("}")) return timePart(compileDateFormat(inside.slice(1, -1), "java"));
+  if (inside.startsWith("+")) return formattedTimePart(inside.slice(1), "joda");
+  if (inside.startsWith("{") && inside.endsWith("}")) return formattedTimePart(inside.slice(1, -1), "java");
   const { get } = resolve(inside);
   return (event) => {
     const value = get(event);
@@ -75,7 +86,7 @@ function build(source: string, resolve: (name: string) => FieldRef): Template {
   return { source, constant: false, render };
 }
 
-/** Compiles a template from a pipeline, once. Throws a `config` error on a bad date format. */
+/** Compiles a template from a pipeline, once. A bad reference or date format is a typo: see `noteTypo`. */
 export function compileTemplate(source: string): Template {
   return build(source, compileField);
 }

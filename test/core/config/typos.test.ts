@@ -31,6 +31,11 @@ test.each([
     [{ rare: 1 }, { rare: 1, tags: ["_mutate_error"] }],
   ],
   [
+    'if [rare] { mutate { add_field => { "o" => "%{+^yyyy-MM-ddTHH}" } } }',
+    [{ m: 1 }, { m: 1 }],
+    [{ rare: 1 }, { rare: 1, tags: ["_mutate_error"] }],
+  ],
+  [
     'mutate { copy => { "a" => "b" } copy => { "a" => "^c" } }',
     [{ m: 1 }, { m: 1 }],
     [{ a: 1 }, { a: 1, tags: ["_mutate_error"] }],
