@@ -4,6 +4,9 @@ import { reportSkipped, skipFilesOnLack } from "./test/helpers/skipped.ts";
 // The built app must be loaded by Node itself, as the Functions worker loads it.
 const common = { testTimeout: 120_000, hookTimeout: 180_000, server: { deps: { external: [/\/dist\//] } } };
 
+// These need no server, but start hundreds of processes, which would keep `npm run test:quick` from being quick.
+const SLOW = ["test/infra/deploy.test.ts", "test/cli/commands.test.ts"];
+
 // A test's name says what it needs, so that running one file starts no server that it does not use.
 export default defineConfig({
   plugins: [reportSkipped()],
@@ -14,9 +17,10 @@ export default defineConfig({
           ...common,
           name: "unit",
           include: ["test/**/*.test.ts"],
-          exclude: ["test/**/*.{server,storage,search}.test.ts"],
+          exclude: ["test/**/*.{server,storage,search}.test.ts", ...SLOW],
         },
       },
+      { test: { ...common, name: "slow", include: SLOW } },
       { test: { ...common, name: "server", include: ["test/**/*.server.test.ts"] } },
       {
         test: {
