@@ -35,7 +35,7 @@ test.each([
   ["user", "user has no password"],
   ["password", "password has no user"],
 ])("%s alone is a warning, and is not sent", async (name, warning) => {
-  expect((await compile(output(`${name} => "b"`))).warnings).toEqual([expect.stringContaining(warning)]);
+  expect((await compile(output(`index => a ${name} => "b"`))).warnings).toEqual([expect.stringContaining(warning)]);
   expect(resolveHeaders({ [name]: new Secret("b") }, { warn() {} }).authorization).toBeUndefined();
 });
 
