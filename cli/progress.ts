@@ -1,5 +1,5 @@
 import type { App } from "../shared/runtime/workflow/app.ts";
-import type { Activities, SliceReport } from "../shared/runtime/workflow/messages.ts";
+import type { Activities, GroupReport } from "../shared/runtime/workflow/messages.ts";
 import { pause } from "../shared/support/backoff.ts";
 import { CLEAR_LINE } from "../shared/support/log.ts";
 import { formatBytes, formatCount, formatDuration } from "../shared/support/units.ts";
@@ -35,8 +35,8 @@ export function showProgress(app: App, activities: Activities, ended: AbortSigna
   let running = 0;
 
   const watched =
-    <In>(activity: (input: In) => Promise<SliceReport>) =>
-    async (input: In): Promise<SliceReport> => {
+    <In, Out extends Pick<GroupReport, "tally">>(activity: (input: In) => Promise<Out>) =>
+    async (input: In): Promise<Out> => {
       running++;
       const report = await activity(input).finally(() => running--);
       state.events += report.tally.read;
@@ -73,5 +73,11 @@ export function showProgress(app: App, activities: Activities, ended: AbortSigna
 
   void measure();
   void draw();
-  return { ...activities, runSlice: watched(activities.runSlice), deliverSlice: watched(activities.deliverSlice) };
+  return {
+    ...activities,
+    runGroup: watched(activities.runGroup),
+    commitGroup: watched(activities.commitGroup),
+    runSlice: watched(activities.runSlice),
+    deliverSlice: (staged) => (staged.isGroup ? activities.deliverSlice : watched(activities.deliverSlice))(staged),
+  };
 }

@@ -31,7 +31,9 @@ async function serve(app: App, port: number): Promise<void> {
 export async function status(invocation: Invocation, words: string[]): Promise<number> {
   const { flags, host, account } = invocation;
   if (words.length > 0) throw usageError(`name the pipeline with -f: logflume status -f ${words[0]}`);
-  const app = new App(await invocation.compile(invocation.chosenFiles(), { quiet: true }), host, account);
+  const app = new App(await invocation.compile(invocation.chosenFiles(), { quiet: true }), host, account, {
+    onlyLooks: true,
+  });
   if (flags.serve !== undefined) {
     await serve(app, wholeNumber("--serve", flags.serve, 0, 65535));
     return 0;

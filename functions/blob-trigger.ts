@@ -2,7 +2,7 @@ import { app as azure } from "@azure/functions";
 import type { ModelBindingData } from "@azure/functions-extensions-base";
 import type { App } from "../shared/runtime/workflow/app.ts";
 import { blobFunctionName, TRIGGER_CONNECTION, watchedContainers } from "../shared/runtime/workflow/function-names.ts";
-import { offerNamedBlob } from "../shared/runtime/workflow/sweep.ts";
+import { noteBlob } from "../shared/runtime/workflow/sweep.ts";
 import { requirePackage } from "../shared/support/require.ts";
 import { durableClientInput, durableStarter } from "./durable-starter.ts";
 import { logged } from "./logging.ts";
@@ -38,7 +38,7 @@ export function registerBlobTriggers(app: App): void {
       sdkBinding: true,
       extraInputs: durableClientInput(),
       handler: logged((blob: unknown, context) =>
-        offerNamedBlob(app, durableStarter(context), container, (blob as BlobReference).BlobName),
+        noteBlob(app, durableStarter(context), container, (blob as BlobReference).BlobName),
       ),
     });
   }

@@ -1,16 +1,17 @@
 import * as df from "durable-functions";
-import { ORCHESTRATORS, type Orchestrator, type Steps } from "../shared/runtime/workflow/orchestrators.ts";
+import { ORCHESTRATORS } from "../shared/runtime/workflow/orchestrators.ts";
 import { ACTIVITY_ATTEMPTS } from "../shared/runtime/workflow/stepper.ts";
+import type { Orchestrator, Steps } from "../shared/runtime/workflow/steps.ts";
 
 const FIRST_RETRY_MS = 5000;
-/** Few, so that live blobs never queue behind much backlog. Running orchestrations replay by it, so it must not change. */
-const BACKLOG_LANES = 4;
 
 function durableSteps({ df: durable }: df.OrchestrationContext): Steps<df.Task> {
   const retry = new df.RetryOptions(FIRST_RETRY_MS, ACTIVITY_ATTEMPTS);
   retry.backoffCoefficient = 3;
   return {
-    backlogLanes: BACKLOG_LANES,
+    now: () => durable.currentUtcDateTime.getTime(),
+    sleepUntil: (ms) => durable.createTimer(new Date(ms)),
+    promiseLook: (ms) => durable.setCustomStatus(ms),
     call: (name, input) => durable.callActivityWithRetry(name, retry, input),
     child: (name, input) => durable.callSubOrchestrator(name, input),
     all: (tasks) => durable.Task.all(tasks),

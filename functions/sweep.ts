@@ -1,6 +1,6 @@
 import { app as azure } from "@azure/functions";
-import type { App } from "../shared/runtime/workflow/app.ts";
-import { sweepDue, watchOf } from "../shared/runtime/workflow/sweep.ts";
+import { type App, watchOf } from "../shared/runtime/workflow/app.ts";
+import { sweepDue } from "../shared/runtime/workflow/sweep.ts";
 import { timerEvery } from "../shared/runtime/workflow/timer.ts";
 import { durableClientInput, durableStarter } from "./durable-starter.ts";
 import { logged } from "./logging.ts";

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { text } from "node:stream/consumers";
-import { onTestFinished } from "vitest";
+import { onTestFinished, vi } from "vitest";
 import { loadFunctionApp } from "./functions-worker.ts";
 
 const EVENT = {
@@ -13,10 +13,17 @@ const EVENT = {
   timerFired: 11,
   orchestratorStarted: 12,
 };
-const ACTION = { activityWithRetry: 1, child: 2, continueAsNew: 4, all: 12 };
+const ACTION = { activityWithRetry: 1, child: 2, continueAsNew: 4, timer: 5, all: 12 };
 
 const resultOf = ({ returnValue }) => (returnValue?.json === undefined ? null : JSON.parse(returnValue.json));
 const flatten = (action) => (action.actionType === ACTION.all ? action.compoundActions.flatMap(flatten) : [action]);
+
+/** Moves this process's clock on until the test ends. */
+export function later(ms) {
+  const now = Date.now.getMockImplementation?.() ?? Date.now;
+  const spy = vi.spyOn(Date, "now").mockImplementation(() => now() + ms);
+  onTestFinished(() => spy.mockRestore());
+}
 
 /**
  * Stands in for the Functions host and its Durable extension, which cannot run in a test. It keeps each
@@ -25,19 +32,33 @@ const flatten = (action) => (action.actionType === ACTION.all ? action.compoundA
 export async function startDurableHost(settings, root) {
   const app = await loadFunctionApp(settings, root);
   const instances = new Map();
-  const host = { ...app, instances, activityCalls: [], histories: [], purges: [], replays: 0, fault: () => undefined };
+  const host = {
+    ...app,
+    instances,
+    activityCalls: [],
+    histories: [],
+    purges: [],
+    replays: 0,
+    fault: () => undefined,
+    onTimer: () => {},
+    beforeActivity: () => {},
+    statusRequests: 0,
+  };
 
   const server = createServer(async (request, response) => {
     const { pathname, searchParams } = new URL(request.url, "http://127.0.0.1");
     const [, route, first, second] = pathname.split("/");
     const reply = (status, body) =>
       response.writeHead(status, { "content-type": "application/json" }).end(JSON.stringify(body));
+    if (request.method === "DELETE" && first) return reply(200, { instancesDeleted: Number(instances.delete(first)) });
+    if (second === "terminate") return reply(202, Object.assign(instances.get(first), { runtimeStatus: "Terminated" }));
     if (request.method === "DELETE")
       return reply(200, { instancesDeleted: host.purges.push(Object.fromEntries(searchParams)) });
+    host.statusRequests += Number(route === "instances");
     if (route === "instances") return instances.has(first) ? reply(200, instances.get(first)) : reply(404);
     const input = JSON.parse(await text(request));
     if (["Pending", "Running"].includes(instances.get(second)?.runtimeStatus)) return reply(500, { Message: "exists" });
-    const now = new Date().toISOString();
+    const now = new Date(Date.now()).toISOString();
     instances.set(second, {
       name: first,
       instanceId: second,
@@ -61,17 +82,24 @@ export async function startDurableHost(settings, root) {
   /** `host.fault(name, input)` may answer "before" (the activity never runs) or "after" (its result is lost). */
   async function runActivity({ functionName, input }) {
     host.activityCalls.push(functionName);
+    await host.beforeActivity(functionName);
     const fault = host.fault(functionName, input);
     if (fault === "before") throw new Error("the worker died");
-    const result = resultOf(await app.invoke(functionName, { json: JSON.stringify(input) }));
+    const result = resultOf(await app.invoke(functionName, { json: JSON.stringify(input) }, client));
     if (fault === "after") throw new Error("the reply was lost");
     return result;
   }
 
-  async function runOrchestration(name, input, instanceId) {
+  async function runOrchestration(name, input, instanceId, aheadMs = 0) {
     const history = [];
     const record = (EventType, details) =>
-      history.push({ EventType, EventId: -1, IsPlayed: false, Timestamp: new Date().toISOString(), ...details });
+      history.push({
+        EventType,
+        EventId: -1,
+        IsPlayed: false,
+        Timestamp: new Date(Date.now() + aheadMs).toISOString(),
+        ...details,
+      });
     host.histories.push({ name, input, history });
     record(EVENT.orchestratorStarted);
     record(EVENT.executionStarted);
@@ -90,13 +118,28 @@ export async function startDurableHost(settings, root) {
       };
       const state = resultOf(await app.invoke(name, { json: JSON.stringify(trigger) }));
       const actions = state.actions.flat().flatMap(flatten);
+      Object.assign(instances.get(instanceId) ?? {}, {
+        customStatus: state.customStatus,
+        lastUpdatedTime: new Date(Date.now()).toISOString(),
+      });
       const again = actions.find(({ actionType }) => actionType === ACTION.continueAsNew);
-      if (again) return runOrchestration(name, again.input, instanceId);
+      if (again) return runOrchestration(name, again.input, instanceId, aheadMs);
       if (state.isDone) return state.output ?? null;
       for (const action of actions.slice(seen)) open.push({ id: nextId++, action, attempt: 1 });
       seen = actions.length;
 
       const { id, action, attempt, isTimer } = open.shift();
+      if (action.actionType === ACTION.timer) {
+        // The orchestration's clock jumps, and the test acts out what happens meanwhile.
+        const waitMs = Date.parse(action.fireAt) - Date.now() - aheadMs;
+        runPending();
+        const units = [...started].filter(([{ name }]) => name === "ingestBlob").map(([, running]) => running);
+        await Promise.all([...units, host.onTimer(waitMs)]);
+        aheadMs = Math.max(aheadMs, Date.parse(action.fireAt) - Date.now());
+        record(EVENT.orchestratorStarted);
+        record(EVENT.timerFired, { TimerId: id });
+        continue;
+      }
       record(EVENT.orchestratorStarted);
       if (isTimer) {
         record(EVENT.timerFired, { TimerId: id });
@@ -126,17 +169,32 @@ export async function startDurableHost(settings, root) {
     }
   }
 
-  /** Runs every orchestration that has been started, and gives how each ended. */
-  host.drain = async () => {
-    const pending = [...instances.values()].filter(({ runtimeStatus }) => runtimeStatus === "Pending");
-    for (const instance of pending) {
+  const started = new Map();
+  /** Sets going whatever has been started, as the host does while others run. */
+  function runPending() {
+    for (const instance of instances.values()) {
+      if (instance.runtimeStatus !== "Pending" || started.has(instance) || instance.isStuck) continue;
       instance.runtimeStatus = "Running";
-      instance.runtimeStatus = await runOrchestration(instance.name, instance.input, instance.instanceId).then(
-        () => "Completed",
-        () => "Failed",
+      const end = (runtimeStatus) => Object.assign(instance, { runtimeStatus });
+      started.set(
+        instance,
+        runOrchestration(instance.name, instance.input, instance.instanceId).then(
+          () => end("Completed"),
+          () => end("Failed"),
+        ),
       );
     }
-    return pending.map(({ name, runtimeStatus }) => `${name} ${runtimeStatus}`);
+  }
+  /** Runs every orchestration that has been started, and those that they start, and gives how each ended. */
+  host.drain = async () => {
+    const ended = [];
+    for (runPending(); started.size > 0; runPending()) {
+      const [[instance, running]] = started;
+      await running;
+      started.delete(instance);
+      ended.push(`${instance.name} ${instance.runtimeStatus}`);
+    }
+    return ended;
   };
   host.fireTimer = (name) => app.invoke(name, { json: JSON.stringify({ IsPastDue: false }) }, client);
   host.fireBlob = (name, ContainerName, BlobName) => {

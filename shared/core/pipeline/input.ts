@@ -20,6 +20,20 @@ export interface StreamInput extends InputBase {
   batches(): AsyncIterable<Batch>;
 }
 
+/** A unit that may have unread bytes, with about how many if that is known. */
+export type Unread = string | { readonly unit: string; readonly bytes: number };
+
+/** A unit that is planned and has its bytes at hand, or else how many it needs. */
+export type Opened<Cursor = Json, Slice = Json, Result = Json> =
+  | { readonly needsBytes: number }
+  | {
+      /** With one slice at most. */
+      readonly plan: Plan<Cursor, Slice>;
+      /** What its events have as `origin.source`, and no other unit's do. */
+      readonly source: string;
+      read(slice: Slice): AsyncGenerator<Batch, SliceEnd<Result>, void>;
+    };
+
 /** How the engine finds blobs with unread bytes. A unit is a blob's name. */
 export interface BlobWatch {
   readonly kind: "blob";
@@ -28,12 +42,14 @@ export interface BlobWatch {
   /** Whether a blob that a trigger names belongs to this input. */
   accepts(unit: string): boolean;
   /** The blobs that are being written now and may have unread bytes. Must stay cheap however many old blobs there are. */
-  live(cursors: CursorStore): AsyncIterable<string>;
+  live(cursors: CursorStore): AsyncIterable<Unread>;
   /**
    * One page of a pass over every blob: those that may have unread bytes, and where the next page starts.
    * The engine works through the page, then stores `next`, so a pass resumes after a restart.
    */
-  backlog(cursors: CursorStore, from: string | undefined): Promise<{ units: string[]; next: string | undefined }>;
+  backlog(cursors: CursorStore, from: string | undefined): Promise<{ units: Unread[]; next: string | undefined }>;
+  /** Letters, digits and hyphens, equal for units that grow together, so that their cursors lie together. It must never change. */
+  sortKey?(unit: string): string;
 }
 
 /** An input that runs on a timer. It has one unit, whose name is empty. Without a schedule it runs once. */
@@ -88,21 +104,32 @@ export interface SlicedInput<Cursor extends Json = Json, Slice extends Json = Js
   readonly kind: "sliced";
   /** What it reads, such as `account/container`. Cursors belong to it, so its form must never change. No secrets. */
   readonly source: string;
+  /** Sources of one family name their units alike, so an edit from one to another keeps the cursors. */
+  readonly family?: string;
+  /** The settings that choose among the source's data. They tell two inputs of one source apart. Only a digest is stored. */
+  readonly selection?: string;
   readonly trigger: BlobWatch | Timetable;
   /** What it throws is reported with the unit's name, and stops no other unit. */
   plan(unit: string, cursor: Cursor | undefined, cursors: CursorStore): Promise<Plan<Cursor, Slice>>;
   /** The result counts only if every batch was delivered. Must end well within the function time limit. */
   read(unit: string, slice: Slice): AsyncGenerator<Batch, SliceEnd<Result>, void>;
+  /** Plans and fetches a unit at once, so that it can be one of a group. Without it, each unit has rounds of its own. */
+  open?(
+    unit: string,
+    cursor: Cursor | undefined,
+    cursors: CursorStore,
+    mostBytes: number,
+  ): Promise<Opened<Cursor, Slice, Result>>;
   /** The cursor after a round. A slice that failed has no result. */
   settle(
     unit: string,
     cursor: Cursor | undefined,
     outcomes: readonly { slice: Slice; result: Result | undefined }[],
   ): Settlement<Cursor> | Promise<Settlement<Cursor>>;
-  /** Measures against the source, within a few seconds. Changes nothing. */
+  /** Measures against the source, within a few seconds. Moves no cursor. */
   progress(cursors: CursorStore): Promise<Progress>;
-  /** Removes rows that are no longer needed. Runs about once a day. */
-  tidy?(cursors: CursorStore): Promise<void>;
+  /** Removes rows that are no longer needed. Runs about once a day, and should resume where `untilMs` stopped it. */
+  tidy?(cursors: CursorStore, untilMs: number): Promise<void>;
 }
 
 /** The end of a link. The engine hands it what other pipelines send to its address. */

@@ -3,7 +3,7 @@ import { TableClient } from "@azure/data-tables";
 import { BlobServiceClient, type ContainerClient } from "@azure/storage-blob";
 import type { Environment } from "../../core/config/literal.ts";
 import type { Host } from "../../core/pipeline/compilation.ts";
-import { LogflumeError, statusOf } from "../../support/errors.ts";
+import { LogflumeError, unless } from "../../support/errors.ts";
 import { lazy } from "../../support/lazy.ts";
 import { Secret } from "../../support/secret.ts";
 
@@ -18,6 +18,8 @@ export const STATE_CONTAINER = "logflume";
 export interface StateAccount {
   table(name: keyof typeof STATE_TABLES): Promise<TableClient>;
   container(): Promise<ContainerClient>;
+  /** Has each created again at its next use, after one was found missing. */
+  forget(): void;
 }
 
 export interface Clients {
@@ -63,26 +65,25 @@ export async function clientsFromEnvironment(
 }
 
 export function openStateAccount(clients: Clients): StateAccount {
-  const opener = (name: string): (() => Promise<TableClient>) =>
-    lazy(async () => {
-      const table = clients.table(name);
-      await table.createTable().catch((error: unknown) => {
-        if (statusOf(error) !== 409) throw error;
-      });
-      return table;
-    });
-  const tables = {
-    cursors: opener(STATE_TABLES.cursors),
-    deadLetters: opener(STATE_TABLES.deadLetters),
-    counters: opener(STATE_TABLES.counters),
-  };
+  const created = new Map<string, () => Promise<unknown>>();
+  function once<T>(name: string, create: () => Promise<T>): Promise<T> {
+    if (!created.has(name)) created.set(name, lazy(create));
+    return created.get(name)?.() as Promise<T>;
+  }
   return {
-    table: (name) => tables[name](),
-    container: lazy(async () => {
-      const container = clients.blobs.getContainerClient(STATE_CONTAINER);
-      await container.createIfNotExists();
-      return container;
-    }),
+    table: (name) =>
+      once(name, async () => {
+        const table = clients.table(STATE_TABLES[name]);
+        await unless([409], table.createTable());
+        return table;
+      }),
+    container: () =>
+      once(STATE_CONTAINER, async () => {
+        const container = clients.blobs.getContainerClient(STATE_CONTAINER);
+        await container.createIfNotExists();
+        return container;
+      }),
+    forget: () => created.clear(),
   };
 }
 

@@ -1,11 +1,9 @@
 import { randomUUID } from "node:crypto";
-import { odata } from "@azure/data-tables";
 import { addTally, emptyTally, type Tally } from "../../core/pipeline/tally.ts";
-import { digest } from "../../support/digest.ts";
 import type { ErrorKind } from "../../support/errors.ts";
-import { unless } from "../../support/errors.ts";
-import type { StateAccount } from "./account.ts";
-import { type Row, readRow, writeRow } from "./rows.ts";
+import type { Partition } from "./partition.ts";
+import { readRow, writeRow } from "./rows.ts";
+import { deleteRows } from "./transactions.ts";
 
 export interface LastError {
   readonly at: string;
@@ -19,20 +17,18 @@ const minuteKey = (ms: number): string => `minute-${new Date(ms).toISOString().s
 
 /** One input's figures for the status page. Each process has its own row for each minute, so writers never collide. */
 export class CounterStore {
-  readonly #account: () => Promise<StateAccount>;
-  readonly #partition: string;
+  readonly #partition: () => Promise<Partition>;
   readonly #writer = randomUUID();
   #current = { minuteMs: 0, tally: emptyTally() };
   #writing: Promise<unknown> = Promise.resolve();
 
-  constructor(account: () => Promise<StateAccount>, pipeline: string, source: string) {
-    this.#account = account;
-    this.#partition = digest(pipeline, source);
+  constructor(partition: () => Promise<Partition>) {
+    this.#partition = partition;
   }
 
   async #write(rowKey: string, value: unknown): Promise<void> {
-    const table = await (await this.#account()).table("counters");
-    await table.upsertEntity({ partitionKey: this.#partition, rowKey, ...writeRow(value) }, "Replace");
+    const { table, key } = await this.#partition();
+    await table.upsertEntity({ partitionKey: key, rowKey, ...writeRow(value) }, "Replace");
   }
 
   async add(tally: Tally, nowMs = Date.now()): Promise<void> {
@@ -46,15 +42,10 @@ export class CounterStore {
     await write;
   }
 
-  async *#minutes(from: string, to: string): AsyncGenerator<Row> {
-    const filter = odata`PartitionKey eq ${this.#partition} and RowKey ge ${from} and RowKey lt ${to}`;
-    yield* (await (await this.#account()).table("counters")).listEntities<Row>({ queryOptions: { filter } });
-  }
-
   /** The totals of each minute since `sinceMs` in which something happened. */
   async since(sinceMs: number): Promise<Map<number, Tally>> {
     const minutes = new Map<number, Tally>();
-    for await (const row of this.#minutes(minuteKey(sinceMs), "minute.")) {
+    for await (const row of (await this.#partition()).rows(minuteKey(sinceMs), "minute.")) {
       const { minuteMs, tally } = readRow<{ minuteMs: number; tally: Tally }>(row, "a counter");
       minutes.set(minuteMs, addTally(minutes.get(minuteMs) ?? emptyTally(), tally));
     }
@@ -62,9 +53,12 @@ export class CounterStore {
   }
 
   async deleteBefore(ms: number): Promise<void> {
-    const table = await (await this.#account()).table("counters");
-    for await (const row of this.#minutes("minute-", minuteKey(ms)))
-      await unless([404], table.deleteEntity(row.partitionKey, row.rowKey));
+    const partition = await this.#partition();
+    for await (const rows of partition.pages("minute-", minuteKey(ms)))
+      await deleteRows(
+        partition,
+        rows.map(({ rowKey }) => rowKey),
+      );
   }
 
   setLastError(error: LastError): Promise<void> {
@@ -72,8 +66,7 @@ export class CounterStore {
   }
 
   async lastError(): Promise<LastError | undefined> {
-    const table = await (await this.#account()).table("counters");
-    const row = await unless([404], table.getEntity<Row>(this.#partition, "last-error"));
+    const row = await (await this.#partition()).find("last-error");
     return row && readRow(row, "the last error");
   }
 }

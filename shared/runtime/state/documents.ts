@@ -1,8 +1,8 @@
 import { promisify } from "node:util";
 import { gunzip, gzip } from "node:zlib";
-import { LogflumeError, unless } from "../../support/errors.ts";
+import { LogflumeError } from "../../support/errors.ts";
 import type { StateAccount } from "./account.ts";
-import { checkFormat, FORMAT_VERSION, LOST_RACE } from "./rows.ts";
+import { checkFormat, FORMAT_VERSION, unlessLost } from "./rows.ts";
 
 /** What is too large for a row: gzipped JSON in the state container. */
 export class Documents {
@@ -17,11 +17,12 @@ export class Documents {
     const body = await promisify(gzip)(JSON.stringify({ format: FORMAT_VERSION, value }), { level: 1 });
     const blob = (await (await this.#account()).container()).getBlockBlobClient(name);
     const conditions = guard && (guard.etag === undefined ? { ifNoneMatch: "*" } : { ifMatch: guard.etag });
-    return (await unless(guard ? LOST_RACE : [], blob.upload(body, body.length, { conditions }))) !== undefined;
+    const upload = blob.upload(body, body.length, { conditions });
+    return (await (guard ? unlessLost(upload) : upload)) !== undefined;
   }
 
   async find<T>(name: string): Promise<{ value: T; etag: string | undefined } | undefined> {
-    const response = await unless([404], (await (await this.#account()).container()).getBlobClient(name).download());
+    const response = await unlessLost((await (await this.#account()).container()).getBlobClient(name).download());
     if (!response) return undefined;
     const chunks: Buffer[] = [];
     for await (const chunk of response.readableStreamBody ?? []) chunks.push(chunk as Buffer);

@@ -1,4 +1,4 @@
-import { LogflumeError } from "../../support/errors.ts";
+import { codeOf, LogflumeError, statusOf } from "../../support/errors.ts";
 
 /** The version of every stored row, blob and orchestration input. docs/stored-data.md describes it. */
 export const FORMAT_VERSION = 2;
@@ -47,4 +47,21 @@ export function readRow<T>(row: Record<string, unknown>, what: string): T {
 }
 
 /** Another writer was first: the row exists, has another ETag, or is gone. */
-export const LOST_RACE = [404, 409, 412] as const;
+export const LOST_RACE: readonly number[] = [404, 409, 412];
+
+/** Whether a whole table or container is gone, which the service also answers with 404 or 409. */
+export function isMissingStore(error: unknown): boolean {
+  const { details } = (error ?? {}) as { details?: { errorCode?: string; odataError?: { code?: string } } };
+  const code = codeOf(error) ?? details?.odataError?.code ?? details?.errorCode;
+  return /^(?:Table|Container)(?:NotFound|BeingDeleted)$/.test(code ?? "");
+}
+
+/** The result of `request`, or undefined if its row or blob is gone or another writer was first. */
+export async function unlessLost<T>(request: Promise<T>): Promise<T | undefined> {
+  try {
+    return await request;
+  } catch (error) {
+    if (isMissingStore(error) || !LOST_RACE.includes(statusOf(error) ?? 0)) throw error;
+    return undefined;
+  }
+}

@@ -4,20 +4,24 @@ import { addTally, countsOf, emptyTally, type FilterCounts, type Tally } from ".
 import { kindOf, messageOf } from "../../support/errors.ts";
 import type { LastError } from "../state/counters.ts";
 import type { App, Feed } from "../workflow/app.ts";
-import { describeFeed, reporting } from "../workflow/report.ts";
+import { describeFeed, isMuchRefused, reporting } from "../workflow/report.ts";
 
 const MINUTE_MS = 60_000;
 export const TOTALS_HOURS = 24;
 export const CHART_MINUTES = 60;
 /** Azure writes once a minute, so a few minutes of lag are normal. */
 const BEHIND_SECONDS = 300;
+/** The share of dead letters is taken over this much of the latest work. */
+const LATELY_MS = 15 * MINUTE_MS;
 const MOST_LETTERS_COUNTED = 10_000;
 
 export interface InputStatus extends Partial<Progress> {
   readonly id: string;
   readonly plugin: string;
   readonly source: string;
-  readonly health: "ok" | "behind" | "failing";
+  readonly health: "ok" | "behind" | "failing" | "refused";
+  /** Blobs whose last try failed, and whose offsets stay. */
+  readonly failingBlobs: number;
   /** Over the last `TOTALS_HOURS`. */
   readonly totals: Omit<Tally, "filters">;
   /** Events delivered in each of the last `CHART_MINUTES`, oldest first. */
@@ -52,9 +56,10 @@ async function inputStatus(
   deadLetters: number,
   nowMs: number,
 ): Promise<{ status: InputStatus; total: Tally }> {
-  const [minutes, storedError, [measured]] = await Promise.all([
+  const [minutes, storedError, failingBlobs, [measured]] = await Promise.all([
     feed.counters.since(nowMs - TOTALS_HOURS * 60 * MINUTE_MS),
     feed.counters.lastError(),
+    feed.cursors.waiting.countFailing(),
     Promise.allSettled([measure(feed)]),
   ]);
   const progress = measured.status === "fulfilled" ? measured.value : undefined;
@@ -75,13 +80,31 @@ async function inputStatus(
   // An error is over once the input has caught up, or has committed since.
   const errorMs = Date.parse(lastError?.at ?? "");
   const recovered = progress?.bytesBehind === 0 || [...minutes.keys()].some((minuteMs) => minuteMs > errorMs);
-  const health = lastError && !recovered ? "failing" : (progress?.lagSeconds ?? 0) > BEHIND_SECONDS ? "behind" : "ok";
+  const lastBusyMs = Math.max(...minutes.keys());
+  const lately = [...minutes].filter(([minuteMs]) => minuteMs > lastBusyMs - LATELY_MS).map(([, tally]) => tally);
+  const signs = {
+    refused: deadLetters > 0 && isMuchRefused(lately.reduce(addTally, emptyTally())),
+    failing: failingBlobs > 0 || (lastError && !recovered),
+    behind: (progress?.lagSeconds ?? 0) > BEHIND_SECONDS,
+  };
+  const health = (["refused", "failing", "behind"] as const).find((sign) => signs[sign]) ?? "ok";
   const total = [...minutes.values()].reduce(addTally, emptyTally());
   const { filters: _filters, ...totals } = total;
   const { id, name: plugin } = feed.input;
   return {
     total,
-    status: { id, plugin, source: feed.source, health, ...progress, totals, throughput, lastError, deadLetters },
+    status: {
+      id,
+      plugin,
+      source: feed.source,
+      health,
+      failingBlobs,
+      ...progress,
+      totals,
+      throughput,
+      lastError,
+      deadLetters,
+    },
   };
 }
 

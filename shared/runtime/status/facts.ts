@@ -1,7 +1,12 @@
 import { formatBytes, formatCount, formatDuration } from "../../support/units.ts";
 import { type InputStatus, TOTALS_HOURS } from "./collect.ts";
 
-export const HEALTH_WORDS = { ok: "Keeping up", behind: "Behind", failing: "Failing" } as const;
+export const HEALTH_WORDS = {
+  ok: "Keeping up",
+  behind: "Behind",
+  failing: "Failing",
+  refused: "Much is becoming dead letters",
+} as const;
 
 /** An input's figures as labels and text, for the page and the terminal alike. */
 export function factsOf({
@@ -22,11 +27,12 @@ export function factsOf({
   ];
 }
 
-export function lastErrorText({ lastError }: InputStatus, nowMs: number): string {
+export function lastErrorText({ lastError, failingBlobs }: InputStatus, nowMs: number): string {
   if (!lastError) return "none";
   const { at, kind, unit, message } = lastError;
   const where = unit === "" || message.includes(unit) ? "" : ` (${unit})`;
-  return `${formatDuration(Math.max(0, nowMs - Date.parse(at)) / 1000)} ago, ${kind}: ${message}${where}`;
+  const held = failingBlobs > 1 ? `; ${formatCount(failingBlobs)} blobs are waiting for another try` : "";
+  return `${formatDuration(Math.max(0, nowMs - Date.parse(at)) / 1000)} ago, ${kind}: ${message}${where}${held}`;
 }
 
 export const sourcesText = (sources: readonly string[]): string =>

@@ -58,7 +58,7 @@ function pipelineSection(pipeline: PipelineStatus, nowMs: number): Markup {
 /** One page with no script, which loads nothing from elsewhere. */
 export function statusPage({ at, pipelines }: Status): string {
   const healths = pipelines.flatMap(({ inputs }) => inputs.map(({ health }) => health));
-  const worst = (["failing", "behind"] as const).find((health) => healths.includes(health)) ?? "ok";
+  const worst = (["refused", "failing", "behind"] as const).find((health) => healths.includes(health)) ?? "ok";
   const build = buildId();
   return html`<!doctype html>
 <html lang="en">

@@ -1,7 +1,6 @@
 /** Names that the function app and its deployment must agree on. */
 import { digest } from "../../support/digest.ts";
-import type { App, Feed } from "./app.ts";
-import { watchOf } from "./sweep.ts";
+import { type App, type Feed, watchOf } from "./app.ts";
 
 /** The app setting, or the prefix of the identity settings, through which the host receives blob events. */
 export const TRIGGER_CONNECTION = "LOGFLUME_TRIGGER";

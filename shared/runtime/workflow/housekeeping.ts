@@ -1,10 +1,12 @@
 import { messageOf } from "../../support/errors.ts";
 import type { App } from "./app.ts";
+import type { PartialMarker } from "./commit.ts";
 import { reporting } from "./report.ts";
-import type { PartialMarker } from "./rounds.ts";
 import { partialsFolder } from "./slices.ts";
 
 const TIDIED_NOTE = "engine/tidied";
+/** For all inputs together, well within the function time limit. Each resumes the next day. */
+const TIDYING_MS = 600_000;
 const DAY_MS = 86_400_000;
 /** How long orchestration history and the status figures are kept, and how long an orphan gets to be claimed. */
 export const RETENTION_MS = 3 * DAY_MS;
@@ -23,7 +25,7 @@ export async function keepHouse(app: App, nowMs = Date.now()): Promise<void> {
     await reporting(app, feed, "", async () => {
       await feed.counters.deleteBefore(before);
       await feed.pipeline.started(feed.input.instance);
-      await feed.input.instance.tidy?.(feed.cursors);
+      await feed.input.instance.tidy?.(feed.cursors, Date.now() + TIDYING_MS / app.feeds.length);
     }).catch(() => {});
   }
   await app.documents.deleteUnder("staged/", new Date(before));

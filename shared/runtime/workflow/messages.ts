@@ -1,13 +1,63 @@
 /** What passes through orchestration history. A running orchestration outlives a deployment, so only add to these. */
+
 import type { Json } from "../../core/event/value.ts";
 import type { Tally } from "../../core/pipeline/tally.ts";
+import type { Lane } from "../state/waiting-list.ts";
 
-/** One unit of one input. */
-export interface Job {
+/** One input. */
+export interface FeedName {
   readonly format: number;
   readonly pipeline: string;
   readonly source: string;
+}
+
+/** One unit of one input. */
+export interface Job extends FeedName {
   readonly unit: string;
+}
+
+/** The orchestration that works through one lane of an input's waiting list. */
+export interface LaneJob {
+  readonly feed: FeedName;
+  readonly lane: Lane;
+  /** How many groups a round may have, and how many blobs may have an orchestration of their own. */
+  readonly width: number;
+  /** The time from one look at the list to the next, when there is no reason to hurry. */
+  readonly paceMs: number;
+  /** For `--once`: when the run began. What has failed since is tried again at once, and only a few times. */
+  readonly onceSinceMs?: number;
+}
+
+/** The entries of one tier between two keys of the waiting list. Their names would make history grow with the blobs. */
+export interface GroupTask {
+  readonly job: LaneJob;
+  readonly keys: readonly [first: string, last: string];
+  readonly tier: number;
+  /** Whether it is the one small group that is tried in an outage. */
+  readonly isProbe: boolean;
+  /** Unique to this group in this round. */
+  readonly name: string;
+}
+
+export interface GroupPlan {
+  readonly groups: readonly Pick<GroupTask, "keys" | "tier" | "name">[];
+  readonly stages?: Round["stages"];
+  /** Whether entries were left for the next round. */
+  readonly more: boolean;
+  /** Whether blobs wait for orchestrations of their own. */
+  readonly isWaiting: boolean;
+  /** Whether the blob trigger is at work, so that more is likely to come. */
+  readonly hasEvents: boolean;
+}
+
+export interface GroupReport {
+  readonly finished: number;
+  readonly failed: number;
+  /** Whether it failed as a whole. */
+  readonly broke: boolean;
+  /** Whether it put entries back that can be worked on at once. */
+  readonly more: boolean;
+  readonly tally: Pick<Tally, "read" | "bytes">;
 }
 
 export interface Round {
@@ -42,6 +92,8 @@ export interface StagedSlice extends SliceTask, SliceReport {
   /** How many filter statements it has passed. */
   readonly stage: number;
   readonly parts: number;
+  /** Set for a group of blobs, whose shares are stored beside the events. */
+  readonly isGroup?: boolean;
 }
 
 export type SliceOutcome = { readonly report: SliceReport } | { readonly error: string };
@@ -52,6 +104,10 @@ export interface Commit {
 }
 
 export interface Activities {
+  planGroups(look: { readonly job: LaneJob; readonly isProbe: boolean }): Promise<GroupPlan>;
+  runGroup(task: GroupTask): Promise<GroupReport>;
+  readGroup(task: GroupTask & { readonly revision: string }): Promise<StagedSlice>;
+  commitGroup(ended: { readonly task: GroupTask; readonly outcome: SliceOutcome }): Promise<GroupReport>;
   planRound(job: Job): Promise<Commit>;
   runSlice(task: SliceTask): Promise<SliceReport>;
   readSlice(task: SliceTask & { readonly revision: string }): Promise<StagedSlice>;
@@ -65,7 +121,14 @@ export interface Activities {
 }
 
 /** The activities that do the heavy work. */
-export const SLICE_ACTIVITIES = ["runSlice", "readSlice", "filterSlice", "deliverSlice"] as const;
+export const SLICE_ACTIVITIES = [
+  "runGroup",
+  "readGroup",
+  "runSlice",
+  "readSlice",
+  "filterSlice",
+  "deliverSlice",
+] as const;
 export type SliceActivityName = (typeof SLICE_ACTIVITIES)[number];
 
 export type ActivityName = keyof Activities;
@@ -73,15 +136,35 @@ export type ActivityInput<Name extends ActivityName> = Parameters<Activities[Nam
 export type ActivityOutput<Name extends ActivityName> = Awaited<ReturnType<Activities[Name]>>;
 
 export interface Orchestrations {
+  /** All but `job` is what `continueAsNew` carries on. */
+  ingestGroups: {
+    readonly job: LaneJob;
+    readonly isFollowing?: boolean;
+    readonly rounds?: number;
+    readonly outages?: number;
+  };
   ingestBlob: { readonly job: Job; readonly round?: Round };
   ingestScheduled: { readonly job: Job; readonly round?: Round };
-  drainBacklog: { readonly input: Omit<Job, "unit">; readonly units: readonly string[] };
+  /** Only format 1 started it. */
+  drainBacklog: { readonly input: FeedName; readonly units: readonly string[] };
 }
 
 export type OrchestrationName = keyof Orchestrations;
 
+/** An orchestration that has not ended. */
+export interface Running {
+  /** How long it has been without a sign of life. */
+  readonly silentMs: number;
+  /** It will look at its waiting list at this time or later. */
+  readonly looksAfterMs: number;
+}
+
 /** Starts orchestrations: Durable Functions in Azure, or the stepper on the command line. */
 export interface Starter {
-  isRunning(id: string): Promise<boolean>;
+  /** How this host runs the lanes of an input with the given sweep interval. */
+  laneOptions(lane: Lane, intervalSeconds: number): Omit<LaneJob, "feed" | "lane">;
+  find(id: string): Promise<Running | undefined>;
   start<Name extends OrchestrationName>(name: Name, id: string, input: Orchestrations[Name]): Promise<void>;
+  /** Ends an orchestration that is stuck, and frees its id. */
+  abandon(id: string): Promise<void>;
 }

@@ -1,41 +1,62 @@
 import type { Tally } from "../../core/pipeline/tally.ts";
 import { kindOf, LogflumeError, messageOf } from "../../support/errors.ts";
 import type { LogDetails } from "../../support/log.ts";
+import { isMissingStore } from "../state/rows.ts";
 import type { App, Feed } from "./app.ts";
 
 export function describeFeed({ pipeline, input }: Feed, unit = ""): LogDetails {
   return { pipeline: pipeline.name, input: input.id, unit: unit || undefined };
 }
 
-/** The one log line of a slice. The dead-letter alert in infra/ reads it. */
-export function logSlice(app: App, feed: Feed, unit: string, tally: Tally, startedMs: number): void {
+/** From this share of dead letters on, they are what the log and the status say first. */
+const MANY_LETTERS = 0.1;
+const FEW_LETTERS = 10;
+
+export function isMuchRefused({ delivered, dropped, deadLetters }: Omit<Tally, "filters">): boolean {
+  const isAll = deadLetters > 0 && delivered + dropped === 0;
+  return isAll || deadLetters >= Math.max(FEW_LETTERS, MANY_LETTERS * (delivered + dropped + deadLetters));
+}
+
+/** The one log line of a slice or a group. The dead-letter alert in infra/ reads it. */
+export function logSlice(app: App, feed: Feed, unit: string, tally: Tally, startedMs: number, blobs?: number): void {
   const { read, delivered, dropped, deadLetters, bytes } = tally;
-  const details = {
-    ...describeFeed(feed, unit),
-    read,
-    delivered,
-    dropped,
-    deadLetters,
-    bytes,
-    ms: Date.now() - startedMs,
-  };
+  const where = describeFeed(feed, unit);
+  if (deadLetters >= FEW_LETTERS && isMuchRefused(tally))
+    app.host.log.error("much of this input is becoming dead letters; `logflume dead-letters list` shows why", {
+      ...where,
+      refused: deadLetters,
+      delivered,
+    });
+  const details = { ...where, blobs, read, delivered, dropped, deadLetters, bytes, ms: Date.now() - startedMs };
   app.host.log[deadLetters > 0 ? "warn" : "info"]("slice delivered", details);
 }
 
-/**
- * Runs `work` for a unit. A failure is logged and kept for the status page, then thrown again with
- * nothing but its kind and redacted message, because orchestration history stores what is thrown.
- */
+const MISSING_STORE =
+  "a table or the container of the stored state has been deleted. It is created again, empty, so what it recorded is read again";
+
+/** Logs a failure and keeps it for the status page. Gives an error of nothing but its kind and redacted message. */
+export async function report(
+  app: App,
+  feed: Feed,
+  unit: string,
+  error: unknown,
+  details?: LogDetails,
+): Promise<LogflumeError> {
+  if (app.host.signal.aborted || kindOf(error) === "stopped") return new LogflumeError("stopped", messageOf(error));
+  const isMissing = isMissingStore(error);
+  if (isMissing) (await app.account()).forget();
+  const [kind, message] = isMissing ? ["state" as const, MISSING_STORE] : [kindOf(error), messageOf(error)];
+  app.host.log.error("work failed", { ...describeFeed(feed, unit), ...details, kind, error: message });
+  // The log already has the cause, and storage being down is often that very cause.
+  await feed.counters.setLastError({ at: new Date().toISOString(), unit, kind, message }).catch(() => {});
+  return new LogflumeError(kind, message);
+}
+
+/** Runs `work` for a unit, and throws what `report` makes of a failure, because orchestration history stores what is thrown. */
 export async function reporting<T>(app: App, feed: Feed, unit: string, work: () => Promise<T>): Promise<T> {
   try {
     return await work();
   } catch (error) {
-    const [kind, message] = [app.host.signal.aborted ? "stopped" : kindOf(error), messageOf(error)];
-    if (kind !== "stopped") {
-      app.host.log.error("work failed", { ...describeFeed(feed, unit), kind, error: message });
-      // The log already has the cause, and storage being down is often that very cause.
-      await feed.counters.setLastError({ at: new Date().toISOString(), unit, kind, message }).catch(() => {});
-    }
-    throw new LogflumeError(kind, message);
+    throw await report(app, feed, unit, error);
   }
 }

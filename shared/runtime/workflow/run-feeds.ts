@@ -3,13 +3,14 @@ import type { BlobWatch, Timetable } from "../../core/pipeline/input.ts";
 import { pause } from "../../support/backoff.ts";
 import { LogflumeError } from "../../support/errors.ts";
 import { createActivities } from "./activities.ts";
-import { type App, type Feed, instanceIdOf, jobOf } from "./app.ts";
-import { backlogIdOf, type Pass, startStretch, sweepBacklog } from "./backlog.ts";
+import { type App, type Feed, instanceIdOf, jobOf, laneIdOf, watchOf } from "./app.ts";
+import { listStretch, type Pass, sweepBacklog } from "./backlog.ts";
 import { keepHouseIfDue } from "./housekeeping.ts";
-import { type Activities, type Job, SLICE_ACTIVITIES, type SliceActivityName } from "./messages.ts";
+import { wakeLane } from "./instances.ts";
+import { type Activities, SLICE_ACTIVITIES, type SliceActivityName } from "./messages.ts";
 import { reporting } from "./report.ts";
 import { Stepper } from "./stepper.ts";
-import { sweepLive, watchOf } from "./sweep.ts";
+import { sweepLive } from "./sweep.ts";
 import { startRun, tick, timetableOf } from "./timetable.ts";
 
 export interface FeedOptions {
@@ -22,6 +23,8 @@ export interface FeedOptions {
 }
 
 const HOUSEKEEPING_CHECK_MS = 3_600_000;
+const PACE_MS = 2000;
+const ONCE_PACE_MS = 200;
 const RETRY_MS = 10_000;
 /** A longer wait overflows a timer. */
 const LONGEST_WAIT_MS = 3_600_000;
@@ -32,73 +35,93 @@ function limited(activities: Activities, parallel: number, signal: AbortSignal):
   const queued =
     (name: SliceActivityName) =>
     (input: never): Promise<unknown> =>
-      limit(() => (signal.aborted ? Promise.reject(new LogflumeError("stopped", "stopped")) : activities[name](input)));
+      limit(
+        (): Promise<unknown> =>
+          signal.aborted ? Promise.reject(new LogflumeError("stopped", "stopped")) : activities[name](input),
+      );
   return { ...activities, ...Object.fromEntries(SLICE_ACTIVITIES.map((name) => [name, queued(name)])) };
 }
 
 /** Does the work of the triggers and timers in this process. */
 class FeedRunner {
-  /** The units, and the sweeps, whose last try failed. Each failure has been logged where it happened. */
+  /** The orchestrations, and the sweeps, whose last try failed. Each failure has been logged where it happened. */
   readonly failing = new Set<string>();
   readonly stepper: Stepper;
   readonly #app: App;
   readonly #once: boolean;
 
-  constructor(app: App, activities: Activities, { once, parallelSlices }: FeedOptions) {
-    const { signal } = app.host;
+  constructor(app: App, activities: () => Activities, { once, parallelSlices }: FeedOptions) {
+    const onceSinceMs = once ? Date.now() : undefined;
     this.#app = app;
     this.#once = once;
-    this.stepper = new Stepper(limited(activities, parallelSlices, signal), {
-      signal,
-      // Slices queue for their turn, and only a run that goes on has live blobs to keep waiting.
-      backlogLanes: parallelSlices * (once ? 8 : 2),
-      onEnd: ({ job }, error) => this.#note(job, error === undefined),
+    this.stepper = new Stepper(activities, {
+      signal: app.host.signal,
+      laneOptions: (lane, intervalSeconds) => ({
+        // Groups and slices queue for their turn, and only a run that goes on has live blobs to keep waiting.
+        width: parallelSlices * (once || lane === "live" ? 8 : 2),
+        paceMs: once ? ONCE_PACE_MS : Math.min(PACE_MS, intervalSeconds * 1000),
+        onceSinceMs,
+      }),
+      onEnd: (id, error) => this.#note(id, error === undefined),
     });
   }
 
-  #note(job: Job, succeeded: boolean): void {
+  #note(id: string, succeeded: boolean): void {
     if (this.#app.host.signal.aborted) return;
-    if (succeeded) this.failing.delete(instanceIdOf(job));
-    else this.failing.add(instanceIdOf(job));
+    if (succeeded) this.failing.delete(id);
+    else this.failing.add(id);
   }
 
   /** The result of a sweep or tick, or undefined if it failed. */
   async #attempt<T>(feed: Feed, what: string, work: Promise<T>): Promise<T | undefined> {
     const [settled] = await Promise.allSettled([work]);
-    this.#note(jobOf(feed, `\0${what}`), settled.status === "fulfilled");
+    this.#note(instanceIdOf(jobOf(feed, `\0${what}`)), settled.status === "fulfilled");
     return settled.status === "fulfilled" ? settled.value : undefined;
   }
 
   async watch(feed: Feed, watch: BlobWatch): Promise<void> {
-    const [app, { signal }] = [this.#app, this.#app.host];
+    const [app, { signal }, { stepper }] = [this.#app, this.#app.host, this];
+    const [liveId, backlogId] = [laneIdOf(feed, "live"), laneIdOf(feed, "backlog")];
     let skip: ReadonlySet<string> = new Set();
     const live = async (): Promise<void> => {
-      const swept = await this.#attempt(feed, "live", sweepLive(app, feed, watch, this.stepper));
-      for (const unit of swept?.failed ?? []) this.#note(jobOf(feed, unit), false);
-      skip = swept?.offered ?? skip;
+      skip = (await this.#attempt(feed, "live", sweepLive(app, feed, watch, stepper))) ?? skip;
     };
-    const storedStretch = (): Promise<boolean> => sweepBacklog(app, feed, watch, this.stepper, skip);
+    const storedStretch = (): Promise<boolean> => sweepBacklog(app, feed, watch, stepper, skip);
     // One sweep must see every page itself, so it shares no pass with other processes.
     let pass: Pass = { pages: 0 };
     const ownStretch = async (): Promise<boolean> => {
-      pass = await reporting(app, feed, "", () => startStretch(app, feed, watch, this.stepper, skip, pass));
+      pass = await reporting(app, feed, "", async () => {
+        const further = await listStretch(app, feed, watch, skip, pass);
+        await wakeLane(app, feed, stepper, "backlog");
+        return further;
+      });
       return pass.next !== undefined;
     };
     const backlog = async (): Promise<void> => {
       for (let more: boolean | undefined = true; more && !signal.aborted; ) {
         more = await this.#attempt(feed, "backlog", this.#once ? ownStretch() : storedStretch());
-        await this.stepper.idle(backlogIdOf(feed));
+        await stepper.idle(backlogId);
+        more &&= !this.failing.has(backlogId);
       }
     };
     const repeat = async (work: () => Promise<void>): Promise<void> => {
       while (!this.#once && (await pause(watch.intervalSeconds * 1000, signal))) await work();
     };
     await live();
+    if (this.#once) await stepper.idle(liveId);
     await Promise.all([repeat(live), backlog().then(() => repeat(backlog))]);
   }
 
+  /** Whether no blob is left with a failed try. */
+  async isClear(feed: Feed): Promise<boolean> {
+    return (
+      !watchOf(feed) ||
+      (await reporting(this.#app, feed, "", () => feed.cursors.waiting.countFailing()).catch(() => 1)) === 0
+    );
+  }
+
   async follow(feed: Feed, timetable: Timetable): Promise<void> {
-    if (this.#once || !timetable.schedule) return void (await startRun(feed, this.stepper));
+    if (this.#once || !timetable.schedule) return void (await startRun(this.#app, feed, this.stepper));
     for (;;) {
       const ticked = await this.#attempt(
         feed,
@@ -116,8 +139,9 @@ class FeedRunner {
 
 /** Runs the inputs that resume, until they end or the host's signal aborts. Returns whether all was delivered. */
 export async function runFeeds(app: App, options: FeedOptions): Promise<boolean> {
-  const activities = createActivities(app);
-  const runner = new FeedRunner(app, (await options.wrap?.(activities, app)) ?? activities, options);
+  const runner: FeedRunner = new FeedRunner(app, () => activities, options);
+  const own = createActivities(app, () => runner.stepper);
+  const activities = limited((await options.wrap?.(own, app)) ?? own, options.parallelSlices, app.host.signal);
   const housekeeping = setInterval(() => void keepHouseIfDue(app), HOUSEKEEPING_CHECK_MS);
   try {
     await Promise.all(
@@ -127,9 +151,11 @@ export async function runFeeds(app: App, options: FeedOptions): Promise<boolean>
       }),
     );
     await runner.stepper.idle();
-    if (runner.failing.size === 0 && !app.host.signal.aborted) await keepHouseIfDue(app);
+    const isClear =
+      runner.failing.size === 0 && (await Promise.all(app.feeds.map((feed) => runner.isClear(feed)))).every(Boolean);
+    if (isClear && !app.host.signal.aborted) await keepHouseIfDue(app);
+    return isClear && !(options.once && app.host.signal.aborted);
   } finally {
     clearInterval(housekeeping);
   }
-  return runner.failing.size === 0 && !(options.once && app.host.signal.aborted);
 }

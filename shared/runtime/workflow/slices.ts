@@ -2,14 +2,19 @@ import { randomUUID } from "node:crypto";
 import { type Delivery, deliverAll } from "../../core/pipeline/deliver.ts";
 import type { Pipeline } from "../../core/pipeline/pipeline.ts";
 import { newRun } from "../../core/pipeline/run-filters.ts";
+import type { Shares } from "../../core/pipeline/shares.ts";
 import { digest } from "../../support/digest.ts";
 import type { App, Feed } from "./app.ts";
 import type { SliceReport, SliceTask } from "./messages.ts";
 import { logSlice } from "./report.ts";
 
-export function newDelivery(app: App, { pipeline, input }: Pick<Delivery, "pipeline" | "input">): Delivery {
+export function newDelivery(
+  app: App,
+  { pipeline, input }: Pick<Delivery, "pipeline" | "input">,
+  shares?: Shares,
+): Delivery {
   const letters = app.deadLetters(pipeline);
-  return { pipeline, input, run: newRun(), storeLetters: (list) => letters.put(list) };
+  return { pipeline, input, run: { ...newRun(), shares }, storeLetters: (list) => letters.put(list) };
 }
 
 export const partialsFolder = ({ name }: Pipeline): string => `partials/${digest(name)}/`;

@@ -1,10 +1,14 @@
 /** The checkpointed mode: reading, each top-level filter statement and delivery are activities of their own. */
+
 import type { Event } from "../../core/event/event.ts";
 import { type PackedBatch, type PackedEvent, packBatch, packEvent, unpackBatch } from "../../core/event/pack.ts";
+import type { Json } from "../../core/event/value.ts";
+import type { Batch } from "../../core/pipeline/batch.ts";
 import { lettersForFailures } from "../../core/pipeline/dead-letter.ts";
-import { admit, bury, type Delivery } from "../../core/pipeline/deliver.ts";
+import { admit, bury, type Delivery, makeRoom } from "../../core/pipeline/deliver.ts";
 import { type Failure, runFilters } from "../../core/pipeline/run-filters.ts";
 import { runOutputs } from "../../core/pipeline/run-outputs.ts";
+import { type Share, Shares } from "../../core/pipeline/shares.ts";
 import { addTally } from "../../core/pipeline/tally.ts";
 import { LogflumeError } from "../../support/errors.ts";
 import { type App, type Feed, revisionOf } from "./app.ts";
@@ -21,7 +25,7 @@ async function load(app: App, blob: string): Promise<Event[]> {
   return unpackBatch(await app.documents.read<PackedBatch | PackedEvent[]>(blob));
 }
 
-function checkRevision({ pipeline }: Feed, revision: string): void {
+export function checkRevision({ pipeline }: Feed, revision: string): void {
   if (revisionOf(pipeline) === revision) return;
   throw new LogflumeError(
     "config",
@@ -29,28 +33,75 @@ function checkRevision({ pipeline }: Feed, revision: string): void {
   );
 }
 
+type StoredShare = Omit<Share, "partials"> & { partials: [string, Json][] };
+type Stage = number | "delivered";
+
+export function storeShares(app: App, name: string, stage: Stage, { bySource }: Shares): Promise<unknown> {
+  const entries = [...bySource].map(([source, share]) => [source, { ...share, partials: [...share.partials] }]);
+  return app.documents.write(`staged/${name}/shares-${stage}`, entries);
+}
+
+export async function loadShares(app: App, name: string, stage: Stage): Promise<Shares> {
+  const entries = await app.documents.read<[string, StoredShare][]>(`staged/${name}/shares-${stage}`);
+  return new Shares(entries.map(([source, share]) => [source, { ...share, partials: new Map(share.partials) }]));
+}
+
+/** Stores what an input gives as the parts of stage 0. */
+export async function stageBatches<End>(
+  app: App,
+  feed: Feed,
+  delivery: Delivery,
+  name: string,
+  batches: AsyncIterator<Batch, End>,
+): Promise<{ parts: number; end: End }> {
+  const [events, originals]: [PackedEvent[], PackedEvent[]] = [[], []];
+  let parts = 0;
+  const store = async (): Promise<void> => {
+    if (feed.input.decorate) await app.documents.write(blobName(name, "original", parts), originals.splice(0));
+    await app.documents.write(blobName(name, 0, parts++), events.splice(0));
+  };
+  const stage = async (batch: Batch): Promise<void> => {
+    for (let from = 0; from === 0 || from < batch.events.length; from += EVENTS_PER_PART) {
+      const piece = {
+        events: batch.events.slice(from, from + EVENTS_PER_PART),
+        rejects: from === 0 ? batch.rejects : [],
+        reread: batch.reread,
+      };
+      if (feed.input.decorate) for (const event of piece.events) originals.push(packEvent(event));
+      const admitted = await admit(delivery, piece);
+      await bury(delivery, admitted.letters);
+      for (const event of admitted.events) events.push(packEvent(event));
+      if (events.length >= EVENTS_PER_PART) await store();
+    }
+  };
+  let next = await batches.next();
+  for (; !next.done; next = await batches.next()) {
+    const release = await makeRoom(next.value);
+    await stage(next.value).finally(release);
+  }
+  if (events.length > 0) await store();
+  return { parts, end: next.value };
+}
+
 export async function readSlice(app: App, feed: Feed, task: SliceTask & { revision: string }): Promise<StagedSlice> {
   checkRevision(feed, task.revision);
   const delivery = newDelivery(app, feed);
   await feed.pipeline.started(feed.input.instance);
-  const batches = feed.input.instance.read(task.job.unit, task.slice);
-  const [events, originals]: [PackedEvent[], PackedEvent[]] = [[], []];
-  let parts = 0;
-  const store = async (): Promise<void> => {
-    if (feed.input.decorate) await app.documents.write(blobName(task.name, "original", parts), originals.splice(0));
-    await app.documents.write(blobName(task.name, 0, parts++), events.splice(0));
+  const { parts, end } = await stageBatches(
+    app,
+    feed,
+    delivery,
+    task.name,
+    feed.input.instance.read(task.job.unit, task.slice),
+  );
+  return {
+    ...task,
+    stage: 0,
+    parts,
+    result: end.result,
+    tally: { ...delivery.run.tally, bytes: end.bytesRead },
+    partials: [],
   };
-  let next = await batches.next();
-  for (; !next.done; next = await batches.next()) {
-    if (feed.input.decorate) for (const event of next.value.events) originals.push(packEvent(event));
-    const admitted = await admit(delivery, next.value);
-    await bury(delivery, admitted.letters);
-    for (const event of admitted.events) events.push(packEvent(event));
-    if (events.length >= EVENTS_PER_PART) await store();
-  }
-  if (events.length > 0) await store();
-  const tally = { ...delivery.run.tally, bytes: next.value.bytesRead };
-  return { ...task, stage: 0, parts, result: next.value.result, tally, partials: [] };
 }
 
 /** Runs `work` on each part of a staged slice, and makes dead letters of its failures. */
@@ -58,22 +109,25 @@ async function eachPart(
   app: App,
   feed: Feed,
   staged: StagedSlice,
+  next: Stage,
   work: (events: Event[], part: number, delivery: Delivery) => Promise<Failure[]>,
 ): Promise<SliceReport> {
   checkRevision(feed, staged.revision);
-  const delivery = newDelivery(app, feed);
+  const shares = staged.isGroup ? await loadShares(app, staged.name, staged.stage) : undefined;
+  const delivery = newDelivery(app, feed, shares);
   for (let part = 0; part < staged.parts; part++) {
     const failures = await work(await load(app, blobName(staged.name, staged.stage, part)), part, delivery);
     const reread = (): Promise<Event[]> => load(app, blobName(staged.name, feed.input.decorate ? "original" : 0, part));
     await bury(delivery, await lettersForFailures(feed.input.id, failures, reread));
   }
+  if (shares) await storeShares(app, staged.name, next, shares);
   const partials = [...staged.partials, ...(await storePartials(app, delivery))];
   return { result: staged.result, tally: addTally(delivery.run.tally, staged.tally), partials };
 }
 
 export async function filterSlice(app: App, feed: Feed, staged: StagedSlice): Promise<StagedSlice> {
   const [from, to] = feed.pipeline.filters.boundaries.slice(staged.stage);
-  const report = await eachPart(app, feed, staged, async (batch, part, { run }) => {
+  const report = await eachPart(app, feed, staged, staged.stage + 1, async (batch, part, { run }) => {
     const { events, failures } = await runFilters(feed.pipeline, batch, run, from, to);
     await app.documents.write(blobName(staged.name, staged.stage + 1, part), packBatch(events));
     return failures;
@@ -83,7 +137,9 @@ export async function filterSlice(app: App, feed: Feed, staged: StagedSlice): Pr
 
 export async function deliverSlice(app: App, feed: Feed, staged: StagedSlice): Promise<SliceReport> {
   const startedMs = Date.now();
-  const report = await eachPart(app, feed, staged, (events, _part, { run }) => runOutputs(feed.pipeline, events, run));
-  logSlice(app, feed, staged.job.unit, report.tally, startedMs);
+  const report = await eachPart(app, feed, staged, "delivered", (events, _part, { run }) =>
+    runOutputs(feed.pipeline, events, run),
+  );
+  if (!staged.isGroup) logSlice(app, feed, staged.job.unit, report.tally, startedMs);
   return report;
 }

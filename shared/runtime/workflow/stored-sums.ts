@@ -6,10 +6,10 @@ import { upstreamFirst } from "../../core/pipeline/links.ts";
 import type { Pipeline } from "../../core/pipeline/pipeline.ts";
 import { newRun } from "../../core/pipeline/run-filters.ts";
 import { digest } from "../../support/digest.ts";
-import { messageOf } from "../../support/errors.ts";
-import type { RowSet } from "../state/cursors.ts";
+import { LogflumeError, messageOf } from "../../support/errors.ts";
+import type { RowSet } from "../state/row-set.ts";
 import type { App } from "./app.ts";
-import type { PartialMarker } from "./rounds.ts";
+import type { PartialMarker } from "./commit.ts";
 import { newDelivery } from "./slices.ts";
 
 /** Bounds one flush's time and memory. The rest follow in another. */
@@ -46,7 +46,9 @@ async function loadSums(app: App, name: string): Promise<{ value: StoredSums; et
   const found = await app.documents.find<StoredSums>(name);
   if (found) return found;
   await app.documents.write(name, { sums: newSums(), merged: [], flushedAt: 0 }, { etag: undefined });
-  return loadSums(app, name);
+  const written = await app.documents.find<StoredSums>(name);
+  if (!written) throw new LogflumeError("state", `the stored blob ${name} was deleted as soon as it was written`);
+  return written;
 }
 
 /**
@@ -67,8 +69,10 @@ export async function flushStored(
   if (ifDue && startedMs - value.flushedAt < filter.instance.flushSeconds * 1000 - 1000) return;
   const markers = await unmergedMarkers(app, delivery.pipeline, filter.id, new Set(value.merged));
   const partials = [...extra];
-  for (const { stored } of markers)
-    partials.push(...(await Promise.all(stored.value.blobs.map((blob) => app.documents.read<Json>(blob)))));
+  for (const { stored } of markers) {
+    const read = await Promise.all(stored.value.blobs.map((blob) => app.documents.read<Json>(blob)));
+    partials.push(...(stored.value.holdsLists ? (read as Json[][]).flat() : read));
+  }
   const next: StoredSums = {
     sums: await flush(delivery, aggregator, value.sums, partials),
     merged: markers.map(({ stored }) => stored.name),

@@ -29,8 +29,3 @@ export function timerFor(schedule: Schedule | undefined, nowMs: number): Timer {
   }
   return timerEvery(closest);
 }
-
-/** Whether work with this interval falls on the tick at `nowMs`. */
-export function fallsOnTick(intervalSeconds: number, tickSeconds: number, nowMs: number): boolean {
-  return Math.round(nowMs / 1000 / tickSeconds) % Math.max(1, Math.floor(intervalSeconds / tickSeconds)) === 0;
-}

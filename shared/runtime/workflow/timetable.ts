@@ -1,5 +1,6 @@
 import type { Timetable } from "../../core/pipeline/input.ts";
 import { type App, type Feed, instanceIdOf, jobOf } from "./app.ts";
+import { isAtWork } from "./instances.ts";
 import type { Starter } from "./messages.ts";
 import { reporting } from "./report.ts";
 import { FINISHED_NOTE } from "./rounds.ts";
@@ -13,9 +14,9 @@ export const timetableOf = ({ input }: Feed): Timetable | undefined =>
   input.instance.trigger.kind === "schedule" ? input.instance.trigger : undefined;
 
 /** Starts a run unless one is under way. Returns whether it did. */
-export async function startRun(feed: Feed, starter: Starter): Promise<boolean> {
+export async function startRun(app: App, feed: Feed, starter: Starter): Promise<boolean> {
   const job = jobOf(feed, "");
-  if (await starter.isRunning(instanceIdOf(job))) return false;
+  if (await isAtWork(app, feed, starter, instanceIdOf(job))) return false;
   await starter.start("ingestScheduled", instanceIdOf(job), { job });
   return true;
 }
@@ -34,13 +35,13 @@ export function tick(
   return reporting(app, feed, "", async () => {
     const { notes } = feed.cursors;
     if (!schedule) {
-      if (!(await notes.get(FINISHED_NOTE))) await startRun(feed, starter);
+      if (!(await notes.get(FINISHED_NOTE))) await startRun(app, feed, starter);
       return undefined;
     }
     const stored = await notes.get<Due>(DUE_NOTE);
     const known = stored?.value.schedule === schedule.text ? stored.value : undefined;
     let at = known ? known.at : (schedule.firstFrom?.(nowMs) ?? schedule.nextAfter(nowMs) ?? null);
-    if (at !== null && at <= nowMs && ((await startRun(feed, starter)) || !catchUp))
+    if (at !== null && at <= nowMs && ((await startRun(app, feed, starter)) || !catchUp))
       at = schedule.nextAfter(nowMs) ?? null;
     if (at !== known?.at) await notes.put(DUE_NOTE, { schedule: schedule.text, at }, stored?.etag);
     return at ?? undefined;

@@ -76,7 +76,8 @@ test("a retried slice stores each letter once, and an outage stores none and los
 
   const refusal = await version("output { collect {} }", { beforeWrite: refusing(() => true) });
   await refusal.once();
-  await refusal.app.feeds[0].cursors.units.delete("app/log.json", "*");
+  const { units } = refusal.app.feeds[0].cursors;
+  await units.delete("app/log.json", (await units.get("app/log.json")).etag);
   await refusal.once();
   expect(refusal.logs.filter((line) => line.includes("deadLetters=2"))).toHaveLength(2);
   expect(await refusal.deadLetters()).toHaveLength(2);

@@ -60,7 +60,7 @@ test.each([
   const { log, feed, state, once, collected, logs } = await watchedLog();
   await log.grow(5);
   await once();
-  const { partitionKey, rowKey } = feed.cursors.units.row(log.name, null);
+  const [[, { partitionKey, rowKey }]] = await feed.cursors.units.writes(log.name, null, undefined);
   await (await state.table("cursors")).updateEntity({ partitionKey, rowKey, ...damage }, "Merge");
   await log.grow(5);
   expect(await once()).toBe(false);

@@ -5,7 +5,7 @@ import { LogflumeError } from "../../../support/errors.ts";
 import { lazy, memoize } from "../../../support/lazy.ts";
 import type { BlobInfo } from "./container.ts";
 import type { Cursor } from "./cursor.ts";
-import { listLive } from "./live.ts";
+import { type Layout, listLive } from "./live.ts";
 import type { Imported } from "./registry.ts";
 import type { Settings } from "./settings.ts";
 import type { Source } from "./source.ts";
@@ -13,8 +13,9 @@ import type { Source } from "./source.ts";
 const START_NOTE = "start";
 export const SHARD_NOTES = "baseline/";
 const BLOBS_PER_SHARD = 2000;
-/** `start_fresh` notes the sizes of the live blobs and of this many pages. It knows the rest by their dates. */
+/** `start_fresh` notes the sizes of the live blobs and of this many pages of undated ones. It knows the rest by their dates. */
 const FRESH_PAGES = 40;
+const PROGRESS_MS = 5000;
 
 type Policy = Settings["registry_create_policy"];
 /** Offsets by the hash of the blob's name, and `atMs`, which tells `tidy` when the row was written. */
@@ -27,6 +28,10 @@ type Start = {
   shards: number;
   /** When the offsets were true, by the service's clock. */
   atMs: number;
+  /** How long after that the last offset was noted. Format 1 does not say. */
+  listingMs?: number;
+  /** What the offsets cover. Blobs that a later, shorter prefix adds are known only by their dates. */
+  prefix?: string;
   /** Blobs that have not changed since then count as read, whether or not they have an offset. */
   skipsOlder?: boolean;
 };
@@ -74,21 +79,34 @@ export class Baseline {
   async offsetOf(blob: BlobInfo): Promise<number> {
     const start = this.#start;
     if (!start || blob.createdMs > start.atMs) return 0;
-    if (start.skipsOlder && blob.modifiedMs < start.atMs) return blob.size;
+    const isBeyond = start.policy === "start_fresh" && !blob.name.startsWith(start.prefix ?? "");
+    if ((start.skipsOlder || isBeyond) && blob.modifiedMs < start.atMs) return blob.size;
     if (start.shards === 0) return 0;
     const key = keyOf(blob.name);
     const offset = (await this.#shard(shardOf(key, start.shards))())[key] ?? 0;
-    return offset > blob.size ? 0 : offset;
+    // One that has been written since, and is no longer, has other content.
+    return offset > blob.size || (offset === blob.size && blob.modifiedMs > start.atMs + (start.listingMs ?? Infinity))
+      ? 0
+      : offset;
   }
 }
 
 async function presentSizes(source: Source): Promise<Offsets> {
   const offsets = new Map<string, number>();
-  for await (const blobs of listLive(source, {})) for (const { name, size } of blobs) offsets.set(keyOf(name), size);
-  let pages = 0;
-  for await (const { blobs, next } of source.container.pages(source.prefix, source.pageSize)) {
+  const layout: Layout = {};
+  let loggedMs = Date.now();
+  const note = (blobs: readonly BlobInfo[]): void => {
     for (const { name, size } of blobs) if (!offsets.has(keyOf(name))) offsets.set(keyOf(name), size);
-    if (++pages === FRESH_PAGES && next !== undefined) return { offsets, skipsOlder: true };
+    if (Date.now() - loggedMs < PROGRESS_MS) return;
+    source.log.info("start_fresh is noting the sizes of the blobs", { blobs: offsets.size });
+    loggedMs = Date.now();
+  };
+  for await (const blobs of listLive(source, layout)) note(blobs);
+  // Blobs that are named for an old hour do not grow, and the live ones must not wait for them to be listed.
+  let pagesLeft = layout.roots?.length ? 1 : FRESH_PAGES;
+  for await (const { blobs, next } of source.container.pages(source.prefix, source.pageSize)) {
+    note(blobs);
+    if (--pagesLeft === 0 && next !== undefined) return { offsets, skipsOlder: true };
   }
   return { offsets };
 }
@@ -117,6 +135,7 @@ export async function openBaseline(
   if (stored && policy === "resume") {
     start = { ...stored.value, policy };
   } else {
+    const beganMs = Date.now();
     const atMs = (await source.container.list(source.prefix, undefined, { size: 1 })).nowMs;
     const from = policy === "resume" ? await loadRegistry() : policy === "start_fresh" ? "present" : [];
     const offsets =
@@ -124,9 +143,16 @@ export async function openBaseline(
         ? await presentSizes(source)
         : { offsets: new Map([...from].map(([name, offset]) => [keyOf(name), offset])) };
     const written = await store(notes, offsets);
-    start = { ...written, policy, atMs, epoch: stored ? stored.value.epoch + 1 : 0 };
+    // The service tells the time in whole seconds.
+    const listingMs = Math.floor((Date.now() - beganMs) / 1000) * 1000 + 1000;
+    start = { ...written, policy, atMs, listingMs, prefix: source.prefix, epoch: stored ? stored.value.epoch + 1 : 0 };
   }
   if ((await notes.put(START_NOTE, start, stored?.etag)) === undefined) return Baseline.peek(notes);
-  if (policy !== "resume") source.log.info(`${policy} has taken effect, and will not again at later starts`);
+  if (policy === "start_over") source.log.info("start_over has taken effect, and will not again at later starts");
+  if (policy === "start_fresh") {
+    source.log.warn(
+      "start_fresh has taken effect: all that the blobs hold now is skipped. It will not again at later starts. If the pipeline was only renamed or copied, that includes what it had yet to read; start_over reads everything.",
+    );
+  }
   return new Baseline(notes, start);
 }

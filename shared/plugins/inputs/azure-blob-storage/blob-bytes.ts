@@ -46,8 +46,10 @@ export class BlobBytes {
     const { size, etag } = this.#version;
     const to = !isExact && until > size - CLOSING_BYTES ? size : until;
     const from = this.offset - (this.#behind?.[0] ?? 0);
-    if (to - from > SPARE.leastUse) this.#buffer ??= spareBuffers.pop() ?? Buffer.allocUnsafeSlow(SPARE.bytes);
-    const found = await this.#container.download(this.#name, from, to, this.#buffer);
+    const found = await this.#container.download(this.#name, from, to, () => {
+      if (to - from > SPARE.leastUse) this.#buffer ??= spareBuffers.pop() ?? Buffer.allocUnsafeSlow(SPARE.bytes);
+      return this.#buffer;
+    });
     this.bytesRead += found.bytes.length;
     this.hasChanged ||= found.etag !== etag;
     this.overlap = Buffer.from(found.bytes.subarray(0, this.offset - from));

@@ -1,6 +1,7 @@
 import type { BlobGetPropertiesResponse, BlobItem, ContainerClient } from "@azure/storage-blob";
-import { codeOf, kindOf, LogflumeError, messageOf, statusOf, unless } from "../../../support/errors.ts";
+import { unless } from "../../../support/errors.ts";
 import type { Logger } from "../../../support/log.ts";
+import type { Requests } from "./requests.ts";
 
 /** A blob as a listing or its properties show it. */
 export interface BlobInfo {
@@ -23,6 +24,12 @@ export interface Page {
   readonly nowMs: number;
 }
 
+/** A committed block, and where it ends. */
+export type Block = { name: string; end: number };
+
+/** One blob as one download showed it, with its bytes from `from` on. */
+type Fetched = { blob: BlobInfo & { nowMs: number }; from: number; bytes: Buffer };
+
 type ListedPage = {
   segment: { blobItems: BlobItem[]; blobPrefixes?: { name: string }[] };
   continuationToken?: string;
@@ -31,12 +38,11 @@ type ListedPage = {
 
 /** The most that the service gives. */
 const PAGE_SIZE = 5000;
-const TIMEOUT_MS = 120_000;
 
 /** Listings give ETags without quotes, and other calls with them. */
 const bare = (etag: string | undefined): string => etag?.replaceAll('"', "") ?? "";
 
-function toInfo(name: string, properties: BlobItem["properties"] | BlobGetPropertiesResponse): BlobInfo {
+function toInfo(name: string, properties: Partial<BlobItem["properties"] | BlobGetPropertiesResponse>): BlobInfo {
   const { etag, contentLength = 0, blobType, createdOn, lastModified, contentMD5 } = properties;
   return {
     name,
@@ -54,49 +60,25 @@ function toInfo(name: string, properties: BlobItem["properties"] | BlobGetProper
 export class Container {
   /** `account/container`. */
   readonly path: string;
+  readonly #account: string;
   readonly #client: ContainerClient;
-  readonly #signal: AbortSignal;
-  readonly #underWay = new Set<AbortController>();
+  readonly #requests: Requests;
   readonly #log: Logger;
+  readonly #fetched: Fetched | undefined;
   #isKnownMissing = false;
 
-  constructor(account: string, client: ContainerClient, signal: AbortSignal, log: Logger) {
+  constructor(account: string, client: ContainerClient, requests: Requests, log: Logger, fetched?: Fetched) {
     this.path = `${account}/${client.containerName}`;
+    this.#account = account;
     this.#client = client;
-    this.#signal = signal;
-    signal.addEventListener("abort", () => {
-      for (const controller of this.#underWay) controller.abort();
-    });
+    this.#requests = requests;
     this.#log = log;
-  }
-
-  /** Runs a request until it ends, the process stops or it times out. The SDK would wait on a silent socket for ever. */
-  async #call<T>(action: string, request: (options: { abortSignal: AbortSignal }) => Promise<T>): Promise<T> {
-    const controller = new AbortController();
-    const abort = (): void => controller.abort();
-    const timer = setTimeout(abort, TIMEOUT_MS);
-    this.#underWay.add(controller);
-    try {
-      this.#signal.throwIfAborted();
-      return await request({ abortSignal: controller.signal });
-    } catch (error) {
-      if (this.#signal.aborted) throw new LogflumeError("stopped", `cannot ${action}: the process is stopping`);
-      const cause = [statusOf(error), codeOf(error), messageOf(error).split("\n")[0]].filter(Boolean).join(" ");
-      const message = `cannot ${action}: ${controller.signal.aborted ? `no answer in ${TIMEOUT_MS / 1000} s` : cause}`;
-      if (kindOf(error) !== "unauthorized") throw new LogflumeError("unavailable", message);
-      throw new LogflumeError(
-        "unauthorized",
-        `${message} Check the credential, and that it may read and list (Storage Blob Data Reader).`,
-      );
-    } finally {
-      clearTimeout(timer);
-      this.#underWay.delete(controller);
-    }
+    this.#fetched = fetched;
   }
 
   /** One page of names. `byFolder` stops at the next `/`. A container that does not exist is empty. */
   list(prefix: string, from?: string, { size = PAGE_SIZE, byFolder = false } = {}): Promise<Page> {
-    return this.#call(`list ${this.path}`, async (options) => {
+    return this.#requests.run(`list ${this.path}`, async (options) => {
       const under = { ...options, prefix: prefix || undefined };
       const listing = byFolder ? this.#client.listBlobsByHierarchy("/", under) : this.#client.listBlobsFlat(under);
       const pages = listing.byPage({ continuationToken: from, maxPageSize: size });
@@ -131,36 +113,63 @@ export class Container {
   }
 
   /** The blob as it is now, and the time by the service's clock. Undefined if it is gone. */
-  inspect(name: string): Promise<(BlobInfo & { nowMs: number }) | undefined> {
-    return this.#call(`read ${this.path}/${name}`, async (options) => {
+  async inspect(name: string): Promise<Fetched["blob"] | undefined> {
+    if (this.#fetched?.blob.name === name) return this.#fetched.blob;
+    return this.#requests.run(`read ${this.path}/${name}`, async (options) => {
       const found = await unless([404], this.#client.getBlobClient(name).getProperties(options));
       return found && { ...toInfo(name, found), nowMs: found.date?.getTime() ?? Date.now() };
     });
   }
 
-  /** The bytes from `from` up to `to`, all of one version. Fewer come if the blob is shorter, and none if it is gone. */
-  download(name: string, from: number, to: number, into?: Buffer): Promise<{ bytes: Buffer; etag: string }> {
-    return this.#call(`read ${this.path}/${name}`, async (options) => {
-      const blob = this.#client.getBlobClient(name);
-      // A count of 0 would ask for all the rest.
-      const response = to > from ? await unless([404, 416], blob.download(from, to - from, options)) : undefined;
-      const length = response?.contentLength ?? 0;
+  /** Undefined if the service answers with one of `absent`. */
+  #get(name: string, from: number, count: number, absent: number[], into?: Buffer): Promise<Fetched | undefined> {
+    return this.#requests.run(`read ${this.path}/${name}`, async (options) => {
+      const response = await unless(absent, this.#client.getBlobClient(name).download(from, count, options));
+      if (!response) return undefined;
+      const { contentLength: length = 0, contentRange, blobContentMD5, date } = response;
       const bytes = into && into.length >= length ? into.subarray(0, length) : Buffer.allocUnsafe(length);
       let filled = 0;
-      for await (const chunk of response?.readableStreamBody ?? []) filled += (chunk as Buffer).copy(bytes, filled);
+      for await (const chunk of response.readableStreamBody ?? []) filled += (chunk as Buffer).copy(bytes, filled);
       if (filled < bytes.length) throw new Error("the download broke off");
-      return { bytes, etag: bare(response?.etag) };
+      const { etag, blobType, createdOn, lastModified } = response;
+      const contentLength = Number(contentRange?.split("/")[1] ?? length);
+      const blob = toInfo(name, { etag, blobType, createdOn, lastModified, contentLength, contentMD5: blobContentMD5 });
+      return { blob: { ...blob, nowMs: date?.getTime() ?? Date.now() }, from, bytes };
     });
   }
 
-  /** Where each committed block of a block blob ends. */
-  blockEnds(name: string): Promise<number[]> {
-    return this.#call(`read the block list of ${this.path}/${name}`, async (options) => {
+  /** Downloads up to `count` bytes. Gives a container that answers from that one reply whatever it can. */
+  async fetch(name: string, from: number, count: number): Promise<Container> {
+    // A blob that is gone, archived or too short is left to `inspect`.
+    const fetched = await this.#get(name, from, count, [404, 409, 416]);
+    return fetched?.bytes.length
+      ? new Container(this.#account, this.#client, this.#requests, this.#log, fetched)
+      : this;
+  }
+
+  /** The bytes from `from` up to `to`, all of one version. Fewer come if the blob is shorter, and none if it is gone. */
+  async download(
+    name: string,
+    from: number,
+    to: number,
+    into?: () => Buffer | undefined,
+  ): Promise<{ bytes: Buffer; etag: string }> {
+    const known = this.#fetched?.blob.name === name ? this.#fetched : undefined;
+    if (known && from >= known.from && to <= known.from + known.bytes.length)
+      return { bytes: known.bytes.subarray(from - known.from, to - known.from), etag: known.blob.etag };
+    // A count of 0 would ask for all the rest.
+    const found = to > from ? await this.#get(name, from, to - from, [404, 416], into?.()) : undefined;
+    return { bytes: found?.bytes ?? Buffer.alloc(0), etag: found?.blob.etag ?? "" };
+  }
+
+  /** The committed blocks of a block blob. */
+  blocks(name: string): Promise<Block[]> {
+    return this.#requests.run(`read the block list of ${this.path}/${name}`, async (options) => {
       const list = await unless([404, 409], this.#client.getBlockBlobClient(name).getBlockList("committed", options));
       let end = 0;
-      return (list?.committedBlocks ?? []).map(({ size }) => {
-        end += size;
-        return end;
+      return (list?.committedBlocks ?? []).map((block) => {
+        end += block.size;
+        return { name: block.name, end };
       });
     });
   }

@@ -1,6 +1,7 @@
 import { hash } from "node:crypto";
 import { type Position, START } from "../../../engines/framing/rules.ts";
 import { LogflumeError } from "../../../support/errors.ts";
+import type { Sum } from "./checksum.ts";
 import type { BlobInfo } from "./container.ts";
 
 /** The length and hash of a few bytes, which show later whether the blob still has them. */
@@ -9,7 +10,10 @@ export type Mark = readonly [length: number, hash: string];
 export const markOf = (bytes: Buffer): Mark => [bytes.length, hash("sha256", bytes, "base64url").slice(0, 12)];
 export const bears = (bytes: Buffer, mark: Mark): boolean => bytes.length === mark[0] && markOf(bytes)[1] === mark[1];
 
-export type Version = Pick<BlobInfo, "etag" | "size" | "createdMs" | "modifiedMs" | "md5">;
+export type Version = Pick<BlobInfo, "etag" | "size" | "createdMs" | "modifiedMs" | "md5"> & {
+  /** The number of its blocks and a hash of their ids, which show later whether blocks have only been added. */
+  readonly blocks?: Mark;
+};
 
 /** Where reading resumes. */
 export type Place = Position & {
@@ -17,6 +21,8 @@ export type Place = Position & {
   readonly behind?: Mark;
   /** The blob's first bytes. */
   readonly head?: Mark;
+  /** Of all the bytes before `offset`. In a slice's result, of that slice's alone. */
+  readonly sum?: Sum;
   /** `offset` and `behind` are then in the inflated bytes. */
   readonly gzip?: boolean;
   /** Records that end by here were there before logflume began, and are passed over. */
@@ -28,7 +34,7 @@ export type Place = Position & {
 /** `waiting` has all been read but for a last record with no end. */
 export type Status = "reading" | "waiting" | "done";
 
-/** What is stored for each blob. docs/blob-input.md describes it. */
+/** What is stored for each blob. docs/stored-data.md describes it. */
 export type Cursor = Place & {
   /** Cursors from before the last `start_over` or `start_fresh` have a lower one, and do not count. */
   readonly epoch: number;
@@ -61,8 +67,8 @@ export const versionOf = ({ etag, size, createdMs, modifiedMs, md5 }: BlobInfo):
   md5,
 });
 
-export function placeOf({ offset, state, behind, head, gzip, skipTo, sent }: Place): Place {
-  return { offset, state, behind, head, gzip, skipTo, sent };
+export function placeOf({ offset, state, behind, head, sum, gzip, skipTo, sent }: Place): Place {
+  return { offset, state, behind, head, sum, gzip, skipTo, sent };
 }
 
 export const rewound = (epoch: number, version: Version): Cursor => ({ ...START, epoch, version, status: "reading" });

@@ -1,22 +1,25 @@
 import picomatch from "picomatch";
 import type { Batch } from "../../../core/pipeline/batch.ts";
 import type { CursorStore } from "../../../core/pipeline/cursor-store.ts";
-import type { SlicedInput, SliceEnd } from "../../../core/pipeline/input.ts";
+import type { SlicedInput, SliceEnd, Unread } from "../../../core/pipeline/input.ts";
 import { lazy, memoize } from "../../../support/lazy.ts";
 import type { LogDetails } from "../../../support/log.ts";
 import { type Baseline, openBaseline } from "./baseline.ts";
 import { connect } from "./connection.ts";
 import { Container } from "./container.ts";
 import type { Cursor, Result, Slice } from "./cursor.ts";
+import { sortKeyOf } from "./dated.ts";
 import { formatChooser } from "./formats.ts";
-import { type Layout, listLive } from "./live.ts";
-import { plan, settle } from "./plan.ts";
+import { listLiveKnowing } from "./live.ts";
+import { measure } from "./measure.ts";
+import { plan, planFetched, roomFor, settle } from "./plan.ts";
 import { readSlice } from "./read.ts";
 import { type Imported, isRegistryName, loadRegistry } from "./registry.ts";
+import { Requests } from "./requests.ts";
 import type { Context, Settings } from "./settings.ts";
 import { SIZES, type Sizes, type Source } from "./source.ts";
+import { tidy } from "./tidy.ts";
 import { Comparer } from "./unread.ts";
-import { measure, tidy } from "./upkeep.ts";
 
 function nameFilter(settings: Settings, context: Context): Source["accepts"] {
   const { prefix = "", path_filters } = settings;
@@ -33,7 +36,7 @@ async function openSource(settings: Settings, context: Context, sizes: Sizes): P
   const { account, client } = connect(settings, context);
   return {
     ...sizes,
-    container: new Container(account, client, context.signal, context.log),
+    container: new Container(account, client, new Requests(context.signal), context.log),
     prefix: settings.prefix ?? "",
     quietMs: settings.quiet_period * 1000,
     log: context.log,
@@ -49,7 +52,6 @@ export async function createBlobInput(
 ): Promise<SlicedInput<Cursor, Slice, Result>> {
   const source = await openSource(settings, context, { ...SIZES, ...sizes });
   const { container, prefix, log } = source;
-  const layout: Layout = {};
   const registry = (): Promise<Imported> => loadRegistry(container, settings, context);
   const baselineOf = memoize((cursors: CursorStore): (() => Promise<Baseline>) =>
     lazy(() => openBaseline(source, cursors.notes, settings.registry_create_policy, registry)),
@@ -59,27 +61,30 @@ export async function createBlobInput(
   const logTime = (what: string, startedMs: number, details: LogDetails): void => {
     if (settings.debug_timer) log.info(what, { ...details, ms: Date.now() - startedMs });
   };
+  const sized = ({ blob, bytes }: { blob: { name: string }; bytes: number }): Unread => ({
+    unit: blob.name,
+    bytes: roomFor(source, bytes),
+  });
   let eventsRead = 0;
 
-  async function* live(cursors: CursorStore): AsyncGenerator<string> {
+  async function* live(cursors: CursorStore): AsyncGenerator<Unread> {
     const [startedMs, comparer] = [Date.now(), await comparerOf(cursors)];
-    for await (const blobs of listLive(source, layout))
-      for (const { blob } of await comparer.unread(blobs)) yield blob.name;
+    for await (const blobs of listLiveKnowing(source, cursors.notes)) yield* (await comparer.unread(blobs)).map(sized);
     logTime("listed the live blobs", startedMs, { container: container.path });
   }
 
-  async function backlog(cursors: CursorStore, from?: string): Promise<{ units: string[]; next: string | undefined }> {
+  async function backlog(cursors: CursorStore, from?: string): Promise<{ units: Unread[]; next: string | undefined }> {
     const [startedMs, comparer] = [Date.now(), await comparerOf(cursors)];
     const { blobs, next } = await container.list(prefix, from, { size: source.pageSize });
-    const units = (await comparer.unreadOfPage(blobs, true)).map(({ blob }) => blob.name);
+    const units = (await comparer.unreadOfPage(blobs, true)).map(sized);
     logTime("listed a page of blobs", startedMs, { blobs: blobs.length, unread: units.length });
     return { units, next };
   }
 
-  async function* read(name: string, slice: Slice): AsyncGenerator<Batch, SliceEnd<Result>, void> {
+  async function* read(name: string, slice: Slice, from = source): AsyncGenerator<Batch, SliceEnd<Result>, void> {
     const [startedMs, range] = [Date.now(), { blob: name, from: slice.place.offset, to: slice.until }];
     if (eventsRead < settings.debug_until) log.info("reading", { ...range, eventsRead });
-    const batches = readSlice(source, name, slice);
+    const batches = readSlice(from, name, slice);
     for (let next = await batches.next(); ; next = await batches.next()) {
       if (next.done) {
         logTime("read a slice", startedMs, range);
@@ -97,6 +102,8 @@ export async function createBlobInput(
       store: container.path,
       names: [[`${prefix}*`], settings.path_filters.map((glob) => glob.replace(/\*\*\/|\{.*\}|\[.*\]|\\.|\?/g, "*"))],
     },
+    family: container.path,
+    selection: settings.path_filters.join("\n"),
     trigger: {
       kind: "blob",
       container: settings.container,
@@ -104,12 +111,22 @@ export async function createBlobInput(
       accepts: source.accepts,
       live,
       backlog,
+      sortKey: sortKeyOf,
     },
     plan: async (name, cursor, cursors) => plan(source, await baselineOf(cursors)(), name, cursor),
     read,
+    async open(name, cursor, cursors, mostBytes) {
+      const opened = await planFetched(source, await baselineOf(cursors)(), name, cursor, mostBytes);
+      if ("needsBytes" in opened) return opened;
+      return {
+        plan: opened.plan,
+        source: `${container.path}/${name}`,
+        read: (slice) => read(name, slice, opened.fetched),
+      };
+    },
     settle: (name, _cursor, outcomes) => settle(source, name, outcomes),
-    progress: (cursors) => measure(source, cursors, layout),
-    tidy: (cursors) => tidy(source, cursors),
+    progress: (cursors) => measure(source, cursors),
+    tidy: (cursors, untilMs) => tidy(source, cursors, untilMs),
     decode: (record) => source.formatOf(record.origin.source.slice(container.path.length + 1)).decode([record]),
   };
 }

@@ -1,7 +1,9 @@
+import { gunzipSync, gzipSync } from "node:zlib";
+import type { Rows } from "../../../core/pipeline/cursor-store.ts";
 import type { BlobInfo } from "./container.ts";
+import { HOUR_MS, isLive } from "./dated.ts";
 import type { Source } from "./source.ts";
 
-const HOUR_MS = 3_600_000;
 const FOLDER_PAGE = 1000;
 const LAYOUT_LIFETIME_MS = 600_000;
 const PARALLEL_LISTINGS = 16;
@@ -9,18 +11,11 @@ const PARALLEL_LISTINGS = 16;
 const FOLDER_BUDGET = { resource: 20_000, other: 200 };
 const RESOURCE_PATH = /^(?:resourceId|flowLogResourceID)=/i;
 const YEAR_FOLDER = /(?<=^|\/)(y=)?20\d\d\/$/;
-const DATED_NAME = /(?:^|\/)(?:y=)?(20\d\d)\/(?:m=)?(\d\d)\/(?:d=)?(\d\d)\/(?:h=)?(\d\d)\//;
 
 /** The folder above the years: `y=2026/m=03/d=09/h=07/` if it is `labelled`, else App Service's `2026/03/09/07/`. */
 type Root = { folder: string; labelled: boolean };
-/** What earlier sweeps of this process found out about a large container. */
+/** What earlier sweeps found out about a large container. */
 export type Layout = { roots?: Root[]; expiresMs?: number };
-
-/** Whether the blob is named for this hour or the last, or if its name has no date, was written within the hour. */
-export function isLive({ name, modifiedMs }: BlobInfo, nowMs: number): boolean {
-  const [, year, month, day, hour] = DATED_NAME.exec(name) ?? [];
-  return nowMs - (year ? Date.parse(`${year}-${month}-${day}T${hour}:00Z`) + HOUR_MS : modifiedMs) < HOUR_MS;
-}
 
 function hourFolder({ folder, labelled }: Root, ms: number): string {
   const [year, month, day, hour] = new Date(ms).toISOString().split(/[-T:]/);
@@ -67,9 +62,8 @@ async function* listHours({ container }: Source, roots: readonly Root[], nowMs: 
 }
 
 /** The blobs that are being written now, a few at a time. Its cost does not depend on how many old blobs there are. */
-export async function* listLive(source: Source, layout: Layout): AsyncGenerator<BlobInfo[]> {
-  const nowMs = Date.now();
-  if (layout.roots && nowMs < (layout.expiresMs ?? 0)) return yield* listHours(source, layout.roots, nowMs);
+export async function* listLive(source: Source, layout: Layout, nowMs = Date.now()): AsyncGenerator<BlobInfo[]> {
+  if (layout.roots && Date.now() < (layout.expiresMs ?? 0)) return yield* listHours(source, layout.roots, nowMs);
   const page = await source.container.list(source.prefix, undefined, { size: source.smallContainer });
   if (page.next === undefined) return yield page.blobs.filter((blob) => isLive(blob, nowMs));
   const roots: Root[] = [];
@@ -77,5 +71,27 @@ export async function* listLive(source: Source, layout: Layout): AsyncGenerator<
     roots.push(...found);
     yield* listHours(source, found, nowMs);
   }
-  Object.assign(layout, { roots, expiresMs: nowMs + LAYOUT_LIFETIME_MS });
+  Object.assign(layout, { roots, expiresMs: Date.now() + LAYOUT_LIFETIME_MS });
+}
+
+const LAYOUT_NOTE = "layout";
+/** A row holds half a million characters. */
+const LONGEST_LAYOUT = 400_000;
+
+/** `listLive` with a stored layout, because the instance that sweeps may start cold each minute. */
+export async function* listLiveKnowing(
+  source: Source,
+  notes: Rows,
+  { remembers = true } = {},
+): AsyncGenerator<BlobInfo[]> {
+  const stored = await notes.get<{ prefix: string; expiresMs: number; roots: string }>(LAYOUT_NOTE);
+  const known = stored?.value.prefix === source.prefix ? stored.value : undefined;
+  const layout: Layout = known
+    ? { ...known, roots: JSON.parse(gunzipSync(Buffer.from(known.roots, "base64")).toString()) }
+    : {};
+  yield* listLive(source, layout);
+  if (!remembers || layout.expiresMs === undefined || layout.expiresMs === known?.expiresMs) return;
+  const roots = gzipSync(JSON.stringify(layout.roots)).toString("base64");
+  if (roots.length < LONGEST_LAYOUT)
+    await notes.put(LAYOUT_NOTE, { prefix: source.prefix, expiresMs: layout.expiresMs, roots }, stored?.etag);
 }

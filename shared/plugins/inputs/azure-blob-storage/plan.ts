@@ -1,12 +1,12 @@
 import type { Plan, Settlement } from "../../../core/pipeline/input.ts";
 import { START } from "../../../engines/framing/rules.ts";
 import type { Baseline } from "./baseline.ts";
+import { joinSums, type Sum } from "./checksum.ts";
 import type { BlobInfo } from "./container.ts";
+import { checkContinuity } from "./continuity.ts";
 import {
-  bears,
   type Cursor,
   checkCursor,
-  type Mark,
   type Place,
   placeOf,
   type Result,
@@ -32,20 +32,6 @@ export function reportUnreadable({ log, container }: Source, blob: BlobInfo): vo
 export const unreadBytes = (blob: BlobInfo, place: Place): number =>
   place.gzip ? blob.size : Math.max(0, blob.size - Math.max(place.offset, place.skipTo ?? 0));
 
-/** Whether a blob that has changed still holds what the cursor has passed. */
-async function continues({ container, sliceBytes }: Source, blob: BlobInfo, cursor: Cursor): Promise<boolean> {
-  const { version, offset, gzip } = cursor;
-  if (blob.size < (gzip ? version.size : Math.max(offset, cursor.skipTo ?? 0))) return false;
-  if (blob.size === version.size && blob.md5 && version.md5 && blob.md5 !== version.md5) return false;
-  const growsInPlace = blob.type === "AppendBlob" || (cursor.state.flows && !blob.md5);
-  const hasGrown = growsInPlace && blob.size > version.size && blob.createdMs === version.createdMs;
-  // In an ordinary minute the one slice checks the bytes behind the offset, in the request that it makes anyway.
-  if (hasGrown && blob.size - offset <= sliceBytes) return true;
-  const holds = async (mark: Mark | undefined, end: number): Promise<boolean> =>
-    !mark || bears((await container.download(blob.name, end - mark[0], end)).bytes, mark);
-  return (await holds(cursor.head, cursor.head?.[0] ?? 0)) && (gzip || (await holds(cursor.behind, offset)));
-}
-
 function reportReplaced({ log, container }: Source, name: string): void {
   log.warn("a blob was replaced or truncated, and is read again from its start", {
     container: container.path,
@@ -58,6 +44,7 @@ export async function plan(
   baseline: Baseline,
   name: string,
   stored: Cursor | undefined,
+  cut = divide,
 ): Promise<Plan<Cursor, Slice>> {
   checkCursor(name, stored);
   const blob = source.accepts(name) ? await source.container.inspect(name) : undefined;
@@ -80,12 +67,13 @@ export async function plan(
   if (isUnchanged && cursor.status === "waiting" && !isFinal)
     return { ...IDLE, bytesBehind: unreadBytes(blob, cursor) };
 
-  const common = { epoch: cursor?.epoch ?? baseline.epoch, version: versionOf(blob) };
-  const isReplaced = cursor && !isUnchanged && !(await continues(source, blob, cursor));
+  const continued = await checkContinuity(source, blob, cursor, { ...START, skipTo: skipTo || undefined });
+  const common = { epoch: cursor?.epoch ?? baseline.epoch, version: { ...versionOf(blob), blocks: continued.blocks } };
+  const isReplaced = !continued.place;
   if (isReplaced) reportReplaced(source, name);
-  const place: Place = cursor && !isReplaced ? placeOf(cursor) : { ...START, skipTo: skipTo || undefined };
+  const place = placeOf(continued.place ?? START);
   if (place.offset === blob.size && !place.gzip) return { ...IDLE, cursor: { ...place, ...common, status: "done" } };
-  const ranges = await divide(source, blob, place);
+  const ranges = await cut(source, blob, place);
   return {
     slices: ranges.map((range) => ({ ...range, ...common, isFinal, isAppendBlob: blob.type === "AppendBlob" })),
     cursor: isReplaced ? rewound(common.epoch, common.version) : undefined,
@@ -100,7 +88,8 @@ export function settle(
   outcomes: readonly { slice: Slice; result: Result | undefined }[],
 ): Settlement<Cursor> {
   let cursor: Cursor | undefined;
-  let [count, more] = [0, true];
+  let count = 0;
+  let sum = outcomes[0]?.slice.place.offset === 0 ? ([0, 0] as Sum) : outcomes[0]?.slice.place.sum;
   for (const { slice, result } of outcomes) {
     if (result === undefined) break;
     if (result === "replaced") {
@@ -108,10 +97,41 @@ export function settle(
       cursor = rewound(slice.epoch, slice.version);
       break;
     }
-    cursor = { ...result.place, epoch: slice.epoch, version: slice.version, status: result.status };
+    sum = sum && result.place.sum && joinSums(sum, result.place.sum);
+    // A slice that format 1 ran has no sum of its own.
+    if (sum?.[0] !== result.place.offset) sum = undefined;
+    cursor = { ...result.place, sum, epoch: slice.epoch, version: slice.version, status: result.status };
     count++;
-    // A commit during this round raised a trigger that found it running. An append raises none, and waits for a sweep.
-    more = result.status === "reading" || !slice.isAppendBlob;
   }
-  return { cursor, covered: outcomes.map((_, index) => index < count), more };
+  return { cursor, covered: outcomes.map((_, index) => index < count), more: !cursor || cursor.status === "reading" };
+}
+
+/** The room that a blob needs in a group. No group has room for more than one slice. */
+export const roomFor = ({ sliceBytes }: Source, bytes: number): number =>
+  bytes > sliceBytes * 1.5 ? Number.MAX_SAFE_INTEGER : bytes;
+
+/** Plans a blob from one download, which also holds what there is to read. Gives the source that has those bytes at hand. */
+export async function planFetched(
+  source: Source,
+  baseline: Baseline,
+  name: string,
+  stored: Cursor | undefined,
+  mostBytes: number,
+): Promise<{ needsBytes: number } | { plan: Plan<Cursor, Slice>; fetched: Source }> {
+  checkCursor(name, stored);
+  const startOf = (place?: Place): number => (!place || place.gzip ? 0 : place.offset - (place.behind?.[0] ?? 0));
+  const [cursor, most] = [baseline.current(stored), Math.min(mostBytes, source.sliceBytes * 1.5)];
+  // One that waits for the end of a record has seldom changed, and its bytes would come again at each look.
+  const container =
+    source.accepts(name) && cursor?.status !== "waiting"
+      ? await source.container.fetch(name, startOf(cursor), most)
+      : source.container;
+  const fetched = { ...source, container };
+  // Slices are for an orchestration of the blob's own, which plans them itself.
+  const planned = await plan(fetched, baseline, name, stored, async (_source, { size }, place) => [
+    { place, until: size, isExact: false },
+  ]);
+  const [slice] = planned.slices;
+  const bytes = slice ? slice.until - startOf(slice.place) : 0;
+  return bytes > most ? { needsBytes: roomFor(source, bytes) } : { plan: planned, fetched };
 }

@@ -1,3 +1,4 @@
+import { crc32 } from "node:zlib";
 import type { Batch } from "../../../core/pipeline/batch.ts";
 import type { SliceEnd } from "../../../core/pipeline/input.ts";
 import { BEHIND_BYTES, Framer } from "../../../engines/framing/framer.ts";
@@ -5,6 +6,7 @@ import { GzipFault, inflate, isGzip } from "../../../engines/framing/gzip.ts";
 import { MAX_RECORD_BYTES, type Rules, START } from "../../../engines/framing/rules.ts";
 import { Batcher } from "./batches.ts";
 import { BlobBytes, Replaced } from "./blob-bytes.ts";
+import { Summer } from "./checksum.ts";
 import { bears, markOf, type Place, type Result, type Slice, type Status } from "./cursor.ts";
 import { startsAsRegistry } from "./registry.ts";
 import { endOfSentList } from "./sent-list.ts";
@@ -29,6 +31,7 @@ class SliceReader {
   readonly #batcher: Batcher;
   readonly #rules: Rules;
   readonly #framer: Framer;
+  readonly #summer: Summer;
   #place: Place;
 
   constructor(source: Source, name: string, slice: Slice) {
@@ -40,6 +43,7 @@ class SliceReader {
     this.#name = name;
     this.#slice = slice;
     this.#place = place;
+    this.#summer = new Summer(place.offset);
     this.#batcher = new Batcher(`${source.container.path}/${name}`, format, place);
     this.#rules = { ...format.rules, growsInPlace: growsInPlace(slice) };
     this.#framer = new Framer(this.#rules, { from: { offset: place.offset, state: place.state }, keepsBytes: true });
@@ -66,12 +70,24 @@ class SliceReader {
     const head = place.offset > 0 ? place.head : markOf(gzip ? start : start.subarray(0, position.offset));
     const skipTo = this.#batcher.skipTo > position.offset ? this.#batcher.skipTo : undefined;
     const mark = markOf(position.state.flows ? behind.subarray(-FLOW_MARK_BYTES) : behind);
-    return { status, place: { ...this.#place, ...position, behind: mark, head, skipTo, gzip: gzip || undefined } };
+    return {
+      status,
+      place: {
+        ...this.#place,
+        ...position,
+        behind: mark,
+        head,
+        sum: this.#summer.sumTo(position.offset),
+        skipTo,
+        gzip: gzip || undefined,
+      },
+    };
   }
 
   *#push(chunk: Buffer): Generator<Batch> {
     for (let at = 0; at < chunk.length; at += PIECE_BYTES)
       yield* this.#batcher.add(this.#framer.push(chunk.subarray(at, at + PIECE_BYTES)));
+    this.#summer.add(chunk, this.#framer.position.offset);
   }
 
   /** Deals with whatever follows the last whole record of the blob. */
@@ -120,14 +136,16 @@ class SliceReader {
 
   /** The inflated bytes from the slice's offset on. */
   async *#inflated(first: Buffer): AsyncGenerator<Buffer> {
-    const { offset, behind } = this.#slice.place;
-    let toSkip = offset;
+    const { offset, behind, sum } = this.#slice.place;
+    let [toSkip, crc] = [offset, 0];
     for await (const chunk of inflate(this.#compressed(first))) {
       const skipped = chunk.subarray(0, toSkip);
       toSkip -= skipped.length;
       if (skipped.length > 0) {
         const seen = Buffer.concat([this.#framer.behind, skipped.subarray(-BEHIND_BYTES)]);
         this.#framer.behind = seen.subarray(Math.max(0, seen.length - (behind?.[0] ?? 0)));
+        crc = crc32(skipped, crc);
+        if (toSkip === 0 && sum && crc !== sum[1]) throw new Replaced();
         if (toSkip === 0 && behind && !bears(this.#framer.behind, behind)) throw new Replaced();
       }
       if (toSkip === 0) yield chunk.subarray(skipped.length);

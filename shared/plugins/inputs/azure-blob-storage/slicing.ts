@@ -45,7 +45,10 @@ export async function divide(source: Source, blob: BlobInfo, place: Place): Prom
   if (!find) return [openRange(place)];
 
   // Azure's flow log blocks hold whole records, so their ends are the places to look first.
-  const blockEnds = place.state.flows && blob.type === "BlockBlob" ? await source.container.blockEnds(blob.name) : [];
+  const blockEnds =
+    place.state.flows && blob.type === "BlockBlob"
+      ? (await source.container.blocks(blob.name)).map(({ end }) => end)
+      : [];
   const aims = Array.from({ length: count - 1 }, (_, index) => {
     const target = place.offset + (index + 1) * sliceBytes;
     return blockEnds.find((end) => Math.abs(end - target) < sliceBytes / 2) ?? target;

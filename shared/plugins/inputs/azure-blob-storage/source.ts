@@ -10,6 +10,8 @@ export interface Sizes {
   readonly pageSize: number;
   /** Up to this many blobs, one flat listing is cheaper than a listing for each resource. */
   readonly smallContainer: number;
+  /** How long old blobs are looked through for the lag. */
+  readonly measuringMs: number;
 }
 
 export const SIZES: Sizes = {
@@ -17,6 +19,7 @@ export const SIZES: Sizes = {
   gzipSliceBytes: 256 * 2 ** 20,
   pageSize: 5000,
   smallContainer: 1000,
+  measuringMs: 1000,
 };
 
 /** The blobs that one input reads, and how. */

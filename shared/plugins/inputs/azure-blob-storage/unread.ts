@@ -1,20 +1,22 @@
 import { crc32 } from "node:zlib";
-import type { CursorStore } from "../../../core/pipeline/cursor-store.ts";
+import type { CursorStore, Rows } from "../../../core/pipeline/cursor-store.ts";
 import { START } from "../../../engines/framing/rules.ts";
 import { digest } from "../../../support/digest.ts";
 import type { Baseline } from "./baseline.ts";
 import type { BlobInfo } from "./container.ts";
 import { type Cursor, isCursor } from "./cursor.ts";
-import { isLive } from "./live.ts";
+import { isLive, rootKeyOf } from "./dated.ts";
 import { isUnreadable, reportUnreadable, unreadBytes } from "./plan.ts";
 import type { Source } from "./source.ts";
 
-export const SUMMARY_NOTES = "finished/";
 const MEAN_RUN = 64;
 
 /** Says that every blob of a run was finished when their names and ETags had this digest. */
 export type Summary = { digest: string; atMs: number };
 export type Unread = { blob: BlobInfo; bytes: number; cursor: Cursor | undefined };
+
+/** By the name of the first blob of each run. */
+export const summariesOf = (cursors: CursorStore): Rows => cursors.sortedNotes("finished", rootKeyOf);
 
 /** Cuts a listing into runs at names that their own hash picks, so that a new or deleted blob changes only its own run. */
 function toRuns(blobs: readonly BlobInfo[]): BlobInfo[][] {
@@ -38,7 +40,6 @@ export class Comparer {
     this.#baseline = baseline;
   }
 
-  /** Costs a table read for each blob. */
   async unread(listed: readonly BlobInfo[]): Promise<Unread[]> {
     const blobs = listed.filter(({ name, size }) => size > 0 && this.#source.accepts(name));
     const rows = await this.#cursors.units.getMany<Cursor>(blobs.map(({ name }) => name));
@@ -55,28 +56,31 @@ export class Comparer {
     return unread;
   }
 
-  /** Costs a table read for each run of finished old blobs. With `remembers`, it stores what it finds out about runs. */
+  /** Reads one row for each run of finished old blobs. With `remembers`, it stores what it finds out about runs. */
   async unreadOfPage(listed: readonly BlobInfo[], remembers: boolean): Promise<Unread[]> {
     const nowMs = Date.now();
     const accepted = listed.filter(({ name }) => this.#source.accepts(name));
     const { live = [], old = [] } = Object.groupBy(accepted, (blob) => (isLive(blob, nowMs) ? "live" : "old"));
-    const runs = new Map(toRuns(old).map((run) => [SUMMARY_NOTES + run[0]?.name, run]));
-    const summaries = await this.#cursors.notes.getMany<Summary>([...runs.keys()]);
+    const runs = new Map(toRuns(old).map((run) => [run[0]?.name ?? "", run]));
+    const summaries = await summariesOf(this.#cursors).getMany<Summary>([...runs.keys()]);
     const unread = await this.unread(live);
-    for (const [note, run] of runs) {
-      const stored = summaries.get(note);
+    const changed = [...runs].flatMap(([note, run]) => {
       const now = digest(
         this.#baseline.epoch,
         ...run.map(({ name, etag, isArchived }) => `${name} ${etag} ${isArchived}`),
       );
-      if (stored?.value.digest === now) continue;
-      const { skipped = [], readable = [] } = Object.groupBy(await this.unread(run), ({ blob }) =>
-        isUnreadable(blob) ? "skipped" : "readable",
+      return summaries.get(note)?.value.digest === now ? [] : [{ note, run, now, stored: summaries.get(note) }];
+    });
+    const found = new Map((await this.unread(changed.flatMap(({ run }) => run))).map((one) => [one.blob, one]));
+    for (const { note, run, now, stored } of changed) {
+      const { skipped = [], readable = [] } = Object.groupBy(
+        run.flatMap((blob) => found.get(blob) ?? []),
+        ({ blob }) => (isUnreadable(blob) ? "skipped" : "readable"),
       );
       unread.push(...readable);
       if (!remembers) continue;
       for (const { blob } of skipped) reportUnreadable(this.#source, blob);
-      if (readable.length === 0) await this.#cursors.notes.put(note, { digest: now, atMs: nowMs }, stored?.etag);
+      if (readable.length === 0) await summariesOf(this.#cursors).put(note, { digest: now, atMs: nowMs }, stored?.etag);
     }
     return unread;
   }

@@ -84,6 +84,7 @@ export function createInput(settings: InputSettings, context: InputContext): Sli
     kind: "sliced",
     // Without the hosts, so that a new address of the cluster keeps the cursor.
     source: `elasticsearch/${index}${tracker ? ` by ${tracker.name}` : ""}`,
+    selection: [connection.label, settings.query].join("\n"),
     trigger: { kind: "schedule", schedule: settings.schedule, catchUp: settings.schedule_overlap },
     plan: (_unit, cursor) => plan(rules, cursor),
     read(_unit, slice) {

@@ -174,7 +174,7 @@ describe("offsets", () => {
     await first.append("a.log", "two\n");
     const restarted = await first.again();
     via.before = ({ kind, url }) =>
-      kind === "table" && url.includes("cursor-") && { status: 403, code: "AuthorizationFailure" };
+      kind === "table" && url.includes("blob-") && { status: 403, code: "AuthorizationFailure" };
     expect([await restarted.once(), restarted.collected]).toEqual([false, []]);
     via.before = undefined;
     expect(await restarted.pollMessages()).toEqual(["two"]);

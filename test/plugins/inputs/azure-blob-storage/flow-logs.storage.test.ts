@@ -50,7 +50,7 @@ describe("a growing flow log", () => {
     const flow = flowBlob(container);
     await flow.grow(10);
     via.before = async ({ kind }) => void (kind === "download" && flow.written < 40 && (await flow.grow(10)));
-    const events = [...(await poll()), ...(await poll())];
+    const events = [...(await poll()), ...(await poll()), ...(await poll())];
     expect([events.length, distinctIds(events), await deadLetters()]).toEqual([40, 40, []]);
   });
 

@@ -82,7 +82,7 @@ describe("a last line with no newline", () => {
     expect(await pollMessages()).toEqual(["one"]);
     via.take();
     expect([await pollMessages(), via.take("download")]).toEqual([[], []]);
-    expect(await Array.fromAsync(input.trigger.live(cursors))).toEqual(["a.log"]);
+    expect(await Array.fromAsync(input.trigger.live(cursors))).toEqual([{ unit: "a.log", bytes: 3 }]);
     const quiet = await again("codec => line quiet_period => 0");
     expect(await quiet.pollMessages()).toEqual(["two"]);
     expect(await Array.fromAsync(input.trigger.live(cursors))).toEqual([]);

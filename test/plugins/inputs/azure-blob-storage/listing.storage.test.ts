@@ -30,7 +30,7 @@ test("in a large container, live blobs are found by their hour's prefix, and the
   const others = [...oldNames(60), datedName("A", now - 3 * HOUR_MS), "undated.log"];
   await uploadAll(running, [...live, ...others], "x\n");
   for (const sweep of ["first", "second"]) {
-    expect((await Array.fromAsync(input.trigger.live(cursors))).sort()).toEqual(live);
+    expect((await Array.fromAsync(input.trigger.live(cursors), ({ unit }) => unit)).sort()).toEqual(live);
     const listings = via.take("list");
     if (sweep === "second")
       expect(listings.map(({ url }) => /prefix=[^&]*\d\d\/(?:&|$)/.test(url))).toEqual(Array(6).fill(true));

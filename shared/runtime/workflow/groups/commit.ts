@@ -1,0 +1,158 @@
+import { randomUUID } from "node:crypto";
+import type { Shares } from "../../../core/pipeline/shares.ts";
+import type { Tally } from "../../../core/pipeline/tally.ts";
+import { LogflumeError, messageOf } from "../../../support/errors.ts";
+import type { Entry } from "../../state/waiting-list.ts";
+import type { App, Feed } from "../app.ts";
+import { countTally, type Move, moveCursors, type PartialMarker } from "../commit.ts";
+import type { GroupReport, GroupTask } from "../messages.ts";
+import { logSlice, report } from "../report.ts";
+import { partialsFolder } from "../slices.ts";
+import { failuresOf, LARGE_BYTES } from "./entries.ts";
+import type { Member } from "./read.ts";
+
+/** Each failure is logged with its blob's name, up to this many in a group. */
+const NAMED_FAILURES = 3;
+
+/** A group whose events have been delivered. */
+export interface Delivered {
+  readonly members: readonly Member[];
+  readonly shares: Shares;
+  readonly tally: Tally;
+  readonly startedMs: number;
+}
+
+function failedEntry({ entry }: Member, { job }: GroupTask, withGroup: boolean): Entry {
+  const { unit, lane, bytes, byEvent, groupFailures = 0 } = entry;
+  const failures = failuresOf(entry, job) + 1;
+  return {
+    unit,
+    lane,
+    bytes,
+    byEvent,
+    failures,
+    groupFailures: groupFailures + Number(withGroup),
+    failedAt: new Date().toISOString(),
+  };
+}
+
+/** The entry that a member goes back on the waiting list with, if it is not finished. */
+function entryAfter(member: Member, task: GroupTask): Entry | undefined {
+  const { entry, needsBytes, failure, read } = member;
+  const { unit, lane, failures, failedAt } = entry;
+  if (failure) return failedEntry(member, task, false);
+  if (needsBytes === undefined) return read?.more ? { unit, lane } : undefined;
+  if (needsBytes <= LARGE_BYTES) return { unit, lane, failures, failedAt, bytes: needsBytes };
+  // If its own orchestration has just ended, that has failed, and has said why.
+  return {
+    ...(entry.alone === "ended" ? failedEntry(member, task, false) : { unit, lane, failures, failedAt }),
+    alone: "wanted",
+  };
+}
+
+async function putBack(feed: Feed, entries: readonly Entry[]): Promise<void> {
+  await feed.cursors.waiting.add(entries).catch((error: unknown) => {
+    // Of a kind that is not retried: another try would find no entries, and take the group for done.
+    throw new LogflumeError(
+      "state",
+      `blobs could not be put back on the waiting list, and are left to the next sweep: ${messageOf(error)}`,
+    );
+  });
+}
+
+/** Puts all of a group back, after a failure that was not one blob's. */
+export async function failGroup(
+  app: App,
+  feed: Feed,
+  task: GroupTask,
+  members: readonly Member[],
+): Promise<GroupReport> {
+  const isStopping = app.host.signal.aborted;
+  await putBack(
+    feed,
+    members.map((member) => (isStopping ? member.entry : failedEntry(member, task, true))),
+  );
+  return { finished: 0, failed: members.length, broke: true, more: false, tally: { read: 0, bytes: 0 } };
+}
+
+/** One blob for each filter holds the sums of exactly the members that commit together. */
+async function storeSums(
+  app: App,
+  feed: Feed,
+  shares: Shares,
+  moves: readonly { source: string }[],
+): Promise<PartialMarker[]> {
+  const byFilter = Map.groupBy(
+    moves.flatMap(({ source }) => [...shares.of(source).partials]),
+    ([filter]) => filter,
+  );
+  return Promise.all(
+    [...byFilter].map(async ([filter, partials]) => {
+      const blob = partialsFolder(feed.pipeline) + randomUUID();
+      await app.documents.write(
+        blob,
+        partials.map(([, partial]) => partial),
+      );
+      return { filter, blobs: [blob], holdsLists: true };
+    }),
+  );
+}
+
+/** Moves the offsets of the members that were delivered whole, and puts the others back on the waiting list. */
+export async function commitGroup(
+  app: App,
+  feed: Feed,
+  task: GroupTask,
+  { members, shares, tally, startedMs }: Delivered,
+): Promise<GroupReport> {
+  const moves: (Move & { source: string; bytes: number })[] = [];
+  for (const member of members) {
+    if (!member.read) continue;
+    const { cursor, etag, source, bytes } = member.read;
+    const { held } = shares.of(source);
+    if (held !== undefined) member.failure = { kind: "unavailable", message: held };
+    else if (cursor === null && etag !== undefined) await feed.cursors.units.delete(member.entry.unit, etag);
+    else if (cursor !== null && cursor !== undefined)
+      moves.push({ unit: member.entry.unit, cursor, etag, source, bytes });
+  }
+  const moved = await moveCursors(feed, moves, (some) => storeSums(app, feed, shares, some));
+
+  // Drops and the filters' figures are not kept for each blob, so they count the work that was done.
+  const counted = { ...tally, read: 0, delivered: 0, deadLetters: 0, bytes: 0 };
+  for (const { source, bytes } of moved) {
+    for (const figure of ["read", "delivered", "deadLetters"] as const) counted[figure] += shares.of(source)[figure];
+    counted.bytes += bytes;
+  }
+  if (counted.bytes > 0) await countTally(app, feed, counted);
+  if (counted.bytes > 0 || tally.deadLetters > 0)
+    logSlice(
+      app,
+      feed,
+      members.length === 1 ? (members[0]?.entry.unit ?? "") : "",
+      { ...counted, deadLetters: tally.deadLetters },
+      startedMs,
+      moved.length,
+    );
+
+  const failures = members.flatMap(({ entry, failure }) => (failure ? [{ ...failure, unit: entry.unit }] : []));
+  for (const { unit, kind, message } of failures.slice(0, NAMED_FAILURES))
+    await report(app, feed, unit, new LogflumeError(kind, message), {
+      failedBlobs: failures.length > 1 ? failures.length : undefined,
+    });
+  // The worker that overtook a blob may have read less of it.
+  const overtaken = moves
+    .filter((move) => !moved.includes(move))
+    .map(({ unit }): Entry => ({ unit, lane: task.job.lane }));
+  const left = members.flatMap((member) =>
+    member.failure?.kind === "stopped" ? member.entry : (entryAfter(member, task) ?? []),
+  );
+  await putBack(feed, [...new Map([...overtaken, ...left].map((entry) => [entry.unit, entry])).values()]);
+  const failed = left.filter(({ failedAt = "" }) => Date.parse(failedAt) >= startedMs).length;
+  return {
+    finished: members.filter(({ read, failure }) => read && !failure).length,
+    failed,
+    broke: false,
+    more: left.length + overtaken.length > failed,
+    tally: { read: counted.read, bytes: counted.bytes },
+  };
+}

@@ -1,0 +1,90 @@
+import { randomUUID } from "node:crypto";
+import type { Entry, ListedEntry } from "../../state/waiting-list.ts";
+import { type App, type Feed, instanceIdOf, jobOf } from "../app.ts";
+import { isAtWork } from "../instances.ts";
+import type { GroupPlan, LaneJob, Starter } from "../messages.ts";
+import { stagesOf } from "../rounds.ts";
+import { GROUP_BYTES, GROUP_UNITS, isAlone, isDue, PROBE_UNITS, tierOf, USUAL_BYTES } from "./entries.ts";
+
+/** More large blobs at once than this would only fill the activity queue, ahead of the groups. */
+const MOST_ALONE = 8;
+
+/** Starts orchestrations for large blobs, a few at a time. Returns the entries of those whose orchestration has ended. */
+async function tendAlone(
+  app: App,
+  feed: Feed,
+  starter: Starter,
+  entries: readonly ListedEntry[],
+  most: number,
+): Promise<ListedEntry[]> {
+  const { started = [], wanted = [] } = Object.groupBy(entries, ({ alone }) =>
+    alone === "started" ? alone : "wanted",
+  );
+  const ended: ListedEntry[] = [];
+  for (const entry of started)
+    if (!(await isAtWork(app, feed, starter, instanceIdOf(jobOf(feed, entry.unit)))))
+      ended.push({ ...entry, alone: "ended" });
+  const starting = wanted.slice(0, Math.max(0, most - started.length + ended.length));
+  for (const { unit } of starting) {
+    const job = jobOf(feed, unit);
+    if (!(await starter.find(instanceIdOf(job)))) await starter.start("ingestBlob", instanceIdOf(job), { job });
+  }
+  const marked =
+    (alone: Entry["alone"]) =>
+    ({ unit, lane }: Entry): Entry => ({ unit, lane, alone });
+  await feed.cursors.waiting.add([...ended.map(marked("ended")), ...starting.map(marked("started"))]);
+  return ended;
+}
+
+function* pack(
+  entries: readonly ListedEntry[],
+  tier: number,
+  mostUnits: number,
+): Generator<GroupPlan["groups"][number]> {
+  for (let from = 0; from < entries.length; ) {
+    let [to, bytes] = [from, 0];
+    for (; to < entries.length && to - from < mostUnits && bytes < GROUP_BYTES; to++)
+      bytes += entries[to]?.bytes ?? USUAL_BYTES;
+    yield { keys: [entries[from]?.key ?? "", entries[to - 1]?.key ?? ""], tier, name: randomUUID() };
+    from = to;
+  }
+}
+
+/** Divides what is due on a lane's waiting list into groups. In an outage it gives one small one, due or not. */
+export async function planGroups(
+  app: App,
+  feed: Feed,
+  starter: Starter | undefined,
+  job: LaneJob,
+  isProbe: boolean,
+): Promise<GroupPlan> {
+  const width = isProbe ? 1 : job.width;
+  const [alone, grouped]: [ListedEntry[], ListedEntry[]] = [[], []];
+  let [fresh, hasEvents, isCut] = [0, false, false];
+  for await (const entry of feed.cursors.waiting.list(job.lane)) {
+    // An entry whose orchestration has ended is looked at whatever its wait, to learn how that went.
+    if (!isProbe && !isDue(entry, job) && entry.alone !== "started") continue;
+    hasEvents ||= Boolean(entry.byEvent);
+    (isAlone(entry) ? alone : grouped).push(entry);
+    isCut = tierOf(entry) === 0 && !isAlone(entry) && ++fresh > width * GROUP_UNITS[0];
+    if (isCut) break;
+  }
+  const ended =
+    starter && alone.length > 0 ? await tendAlone(app, feed, starter, alone, Math.min(width, MOST_ALONE)) : [];
+  const due = [...grouped, ...ended].sort((a, b) => (a.key < b.key ? -1 : 1));
+  const groups = GROUP_UNITS.flatMap((units, tier) => [
+    ...pack(
+      due.filter((entry) => tierOf(entry) === tier),
+      tier,
+      isProbe ? Math.min(units, PROBE_UNITS) : units,
+    ),
+  ]);
+  const more = isCut || groups.length > width;
+  return {
+    groups: groups.slice(0, width),
+    stages: stagesOf(app, feed),
+    more,
+    isWaiting: alone.length > ended.length,
+    hasEvents,
+  };
+}

@@ -1,0 +1,122 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test, vi } from "vitest";
+import { blobFunctionName } from "../../shared/runtime/workflow/function-names.ts";
+import { later, startDurableHost } from "../helpers/durable-host.ts";
+import { scratch } from "../helpers/pipeline.ts";
+import { newContainer, uniqueName } from "../helpers/storage.ts";
+import { append, watchedStorage } from "../plugins/inputs/azure-blob-storage/support.ts";
+
+/** A function app that writes a container's lines to a file. */
+async function deploy(settings = "") {
+  const [container, via, out] = [await newContainer(), await watchedStorage(), join(scratch({ out: "" }), "out")];
+  const { containerName } = container;
+  const pipeline = `input { azure_blob_storage { connection_string => "\${LOGFLUME_TRIGGER}" container => "${containerName}" codec => line ${settings} } }
+    output { file { path => "${out}" codec => line { format => "%{message}" } } }`;
+  const host = await startDurableHost({
+    AzureWebJobsStorage: via.connection,
+    LOGFLUME_TRIGGER: via.connection,
+    LOGFLUME_PIPELINES: scratch({ [`${uniqueName()}.conf`]: pipeline }),
+  });
+  const write = (name, line = name) => append(container, name, `${line}\n`);
+  const event = (name) => host.fireBlob(blobFunctionName(containerName), containerName, name);
+  const lines = () => readFileSync(out, "utf8").split("\n").slice(0, -1).sort();
+  const sweep = () => host.fireTimer("sweep").then(host.drain);
+  return { host, via, write, event, lines, sweep };
+}
+
+test("events that come while the orchestration waits are taken in its next round, within 15 seconds", async () => {
+  const { host, write, event, lines } = await deploy();
+  const [later, waits] = [["b", "c"], []];
+  host.onTimer = async (waitMs) => {
+    waits.push(waitMs);
+    for (const name of later.splice(0, 1)) await write(name).then(() => event(name));
+  };
+  await write("a");
+  await event("a");
+  expect([await host.drain(), lines()]).toEqual([["ingestGroups Completed"], ["a", "b", "c"]]);
+  expect(Math.max(...waits)).toBeLessThanOrEqual(15_000);
+});
+
+test("an event that comes after the orchestration's last look starts the next one", async () => {
+  const { host, write, event, lines } = await deploy();
+  await write("a");
+  await host.fireTimer("sweep");
+  let trigger;
+  host.beforeActivity = async (name) => {
+    if (name !== "runGroup" || trigger) return;
+    await write("b");
+    const asked = host.statusRequests;
+    trigger = event("b");
+    await vi.waitUntil(() => host.statusRequests > asked, 60_000);
+  };
+  await host.drain();
+  await trigger;
+  await host.drain();
+  expect(lines()).toEqual(["a", "b"]);
+});
+
+test("an orchestration that never moves is reported and replaced", async () => {
+  const { host, write, lines, sweep } = await deploy();
+  await write("a");
+  await host.fireTimer("sweep");
+  const [stuck] = host.instances.values();
+  stuck.isStuck = true;
+  expect([await sweep(), lines()]).toEqual([[], []]);
+  stuck.lastUpdatedTime = new Date(Date.now() - 6 * 60_000).toISOString();
+  expect([await sweep(), lines(), stuck.runtimeStatus]).toEqual([["ingestGroups Completed"], ["a"], "Terminated"]);
+  expect(host.logs.map(({ message }) => message).join()).toMatch(/work failed.*has made no progress for 6 min/);
+});
+
+test("no id is used on two days, and yesterday's orchestration is not run beside today's", async () => {
+  const { host, write, lines, sweep } = await deploy();
+  await write("a");
+  await sweep();
+  const [yesterday] = host.instances.values();
+  await write("a", "b");
+  later(86_400_000);
+  Object.assign(yesterday, { runtimeStatus: "Running", lastUpdatedTime: new Date(Date.now()).toISOString() });
+  await host.fireTimer("sweep");
+  expect(
+    [...host.instances.keys()].filter(
+      (id) => id.startsWith("backlog-") === yesterday.instanceId.startsWith("backlog-"),
+    ),
+  ).toEqual([yesterday.instanceId]);
+  yesterday.runtimeStatus = "Completed";
+  await sweep();
+  expect(lines()).toEqual(["a", "b"]);
+  expect([...host.instances.keys()].map((id) => id.slice(-10))).toContain(
+    new Date(Date.now()).toISOString().slice(0, 10),
+  );
+});
+
+test("in an outage the whole input backs off and tries a few blobs, with messages that do not grow", async () => {
+  const { host, via, write, lines, sweep } = await deploy();
+  const names = Array.from({ length: 130 }, (_, index) => `app/2020/01/01/00/${index}`).sort();
+  await Promise.all(names.map((name) => write(name)));
+  const [waits, tried] = [[], []];
+  via.before = ({ kind, url }) =>
+    kind === "download" && url.includes("/app/") && { status: 403, code: "AuthorizationFailure" };
+  host.onTimer = (waitMs) => {
+    tried.push(via.take("download").length);
+    if (waits.push(waitMs) === 4) via.before = undefined;
+  };
+  await sweep();
+  expect(tried.slice(0, 4)).toEqual([130, 20, 20, 20]);
+  expect(waits[2]).toBeGreaterThan(2 * waits[0]);
+  later(1_800_000);
+  await sweep();
+  expect(lines()).toEqual(names);
+  expect(Math.max(...host.histories.map((run) => JSON.stringify(run).length))).toBeLessThan(3000);
+});
+
+test("a tick that comes late does not skip a sweep", async () => {
+  const { host, via } = await deploy("interval => 300");
+  later(300_000 - (Date.now() % 300_000) + 31_000);
+  const swept = [];
+  for (let minute = 0; minute <= 5; minute++, later(60_000)) {
+    await host.fireTimer("sweep");
+    swept.push(via.take("list").length > 0);
+  }
+  expect(swept).toEqual([true, false, false, false, false, true]);
+});
