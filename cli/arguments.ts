@@ -14,6 +14,7 @@ const OPTIONS = {
   once: { type: "boolean" },
   connect: { type: "boolean" },
   json: { type: "boolean" },
+  interfaces: { type: "string" },
   serve: { type: "string" },
   without: { type: "string" },
   help: { type: "boolean", short: "h" },
@@ -31,6 +32,7 @@ export const USAGE = `Usage:
   logflume check --connect PATH...         also try its storage and Elasticsearch, indexing nothing
   logflume test PATH...                    run a pipeline's own test file (NAME.test.yaml)
   logflume inventory FILE...               print a CSV of names for addresses, from az output; --without VNET,...
+  logflume estimate -f PATH [--json]       print the monthly bill, from the last hour of logs; or --interfaces N
   logflume status -f PATH [--json]         show whether each input keeps up; --serve PORT serves the page
   logflume dead-letters list -f PATH       show what could not be delivered; --json prints an object a line
   logflume dead-letters replay -f PATH     send it again, and remove what succeeds

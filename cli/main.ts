@@ -11,6 +11,7 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ["demo", async () => (await import("./demo/index.ts")).demo],
   ["check", async () => (await import("./check.ts")).check],
   ["test", async () => (await import("./test-command/index.ts")).test],
+  ["estimate", async () => (await import("./estimate.ts")).estimate],
   ["status", async () => (await import("./status.ts")).status],
   ["inventory", async () => (await import("./inventory/index.ts")).inventory],
   ["dead-letters", async () => (await import("./dead-letters.ts")).deadLetters],

@@ -1,6 +1,8 @@
 /** `npm run docs`: writes the generated pages. test/docs.test.ts fails while they are stale. */
+
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { withCostTables } from "./cost-tables.ts";
 import { referencePages } from "./reference-pages.ts";
 
 const docs = join(import.meta.dirname, "..", "docs");
@@ -10,3 +12,4 @@ for (const [name, text] of pages) {
   mkdirSync(dirname(join(docs, name)), { recursive: true });
   writeFileSync(join(docs, name), text);
 }
+writeFileSync(join(docs, "cost.md"), withCostTables(readFileSync(join(docs, "cost.md"), "utf8")));

@@ -34,6 +34,19 @@ export type Opened<Cursor = Json, Slice = Json, Result = Json> =
       read(slice: Slice): AsyncGenerator<Batch, SliceEnd<Result>, void>;
     };
 
+/** What is written to a container in an hour. */
+export interface Hour {
+  /** For flow logs, the interfaces. */
+  readonly blobs: number;
+  /** Those that raise an event when they grow. */
+  readonly blockBlobs: number;
+  /** The resources that they belong to, each of which is listed by itself. */
+  readonly folders: number;
+  readonly bytes: number;
+  readonly events: number;
+  readonly isFlowLog: boolean;
+}
+
 /** How the engine finds blobs with unread bytes. A unit is a blob's name. */
 export interface BlobWatch {
   readonly kind: "blob";
@@ -50,6 +63,8 @@ export interface BlobWatch {
   backlog(cursors: CursorStore, from: string | undefined): Promise<{ units: Unread[]; next: string | undefined }>;
   /** Letters, digits and hyphens, equal for units that grow together, so that their cursors lie together. It must never change. */
   sortKey?(unit: string): string;
+  /** For the estimate of the bill. */
+  lastHour?(nowMs: number): Promise<Hour>;
 }
 
 /** An input that runs on a timer. It has one unit, whose name is empty. Without a schedule it runs once. */

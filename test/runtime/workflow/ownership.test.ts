@@ -49,14 +49,14 @@ test.each([
   expect(afterEdits(...versions)).toEqual([names, warned]);
 });
 
-test("whatever the edits, no two inputs share state, and an unedited pipeline keeps it in silence", () => {
+test("whatever the edits, no two inputs share state, and an unedited pipeline keeps it in silence", async () => {
   const traits = fc.record({
     family: fc.constant("c"),
     source: fc.constantFrom("c", "c/a", "c/b"),
     selection: fc.constantFrom("1", "2", "3"),
     id: fc.constantFrom(undefined, "x", "y"),
   });
-  fc.assert(
+  await fc.assert(
     fc.property(
       fc.array(fc.array(traits, { minLength: 1, maxLength: 4 }), { minLength: 1, maxLength: 4 }),
       (versions) => {

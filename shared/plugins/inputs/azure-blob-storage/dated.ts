@@ -5,10 +5,16 @@ import type { BlobInfo } from "./container.ts";
 export const HOUR_MS = 3_600_000;
 const DATED_NAME = /(?<=^|\/)(?:y=)?(20\d\d)\/(?:m=)?(\d\d)\/(?:d=)?(\d\d)\/(?:h=)?(\d\d)\//;
 
+/** The start of the hour that the blob is named for. */
+export function hourOf(name: string): number | undefined {
+  const [, year, month, day, hour] = DATED_NAME.exec(name) ?? [];
+  return year ? Date.parse(`${year}-${month}-${day}T${hour}:00Z`) : undefined;
+}
+
 /** Whether the blob is named for this hour or the last, or if its name has no date, was written within the hour. */
 export function isLive({ name, modifiedMs }: BlobInfo, nowMs: number): boolean {
-  const [, year, month, day, hour] = DATED_NAME.exec(name) ?? [];
-  return nowMs - (year ? Date.parse(`${year}-${month}-${day}T${hour}:00Z`) + HOUR_MS : modifiedMs) < HOUR_MS;
+  const hourMs = hourOf(name);
+  return nowMs - (hourMs === undefined ? modifiedMs : hourMs + HOUR_MS) < HOUR_MS;
 }
 
 /** The name up to the end of its hour, if it has one. */

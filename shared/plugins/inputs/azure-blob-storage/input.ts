@@ -10,6 +10,7 @@ import { Container } from "./container.ts";
 import type { Cursor, Result, Slice } from "./cursor.ts";
 import { sortKeyOf } from "./dated.ts";
 import { formatChooser } from "./formats.ts";
+import { lastHour } from "./last-hour.ts";
 import { listLiveKnowing } from "./live.ts";
 import { measure } from "./measure.ts";
 import { plan, planFetched, roomFor, settle } from "./plan.ts";
@@ -112,6 +113,7 @@ export async function createBlobInput(
       live,
       backlog,
       sortKey: sortKeyOf,
+      lastHour: (nowMs) => lastHour(source, nowMs),
     },
     plan: async (name, cursor, cursors) => plan(source, await baselineOf(cursors)(), name, cursor),
     read,

@@ -1,7 +1,7 @@
 import { type Batch, HEAVY_BYTES } from "../../../core/pipeline/batch.ts";
 
 /** Enough for the cost of a bulk request to be small, and few enough to die young. */
-const SHARED_EVENTS = 1400;
+export const SHARED_EVENTS = 1400;
 const SHARED_BYTES = 2 ** 19;
 
 const join = (parts: readonly Batch[]): Batch => ({

@@ -5,8 +5,8 @@ import { joinSums, Summer } from "../../../../shared/plugins/inputs/azure-blob-s
 
 const chunks = fc.array(fc.uint8Array({ maxLength: 200 }).map(Buffer.from), { maxLength: 6 });
 
-test("the sums of any slices join into the sum of the whole", () => {
-  fc.assert(
+test("the sums of any slices join into the sum of the whole", async () => {
+  await fc.assert(
     fc.property(chunks, (some) => {
       const parts = [...some, Buffer.alloc(70_000, some.length)];
       const whole = Buffer.concat(parts);
@@ -19,8 +19,8 @@ test("the sums of any slices join into the sum of the whole", () => {
   );
 });
 
-test("bytes are summed only as far as they have been read, though their buffer is used again", () => {
-  fc.assert(
+test("bytes are summed only as far as they have been read, though their buffer is used again", async () => {
+  await fc.assert(
     fc.property(chunks, fc.nat(300), (parts, lag) => {
       const [summer, whole] = [new Summer(7), Buffer.concat(parts)];
       let length = 0;

@@ -1,0 +1,28 @@
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { withCostTables } from "../../../scripts/cost-tables.ts";
+import { usualHour } from "../../../shared/runtime/cost/bill.ts";
+import { estimateOf } from "../../../shared/runtime/cost/estimate.ts";
+import { ROOT } from "../../helpers/cli.ts";
+
+test("the cost page has the model's tables; `npm run docs` writes them", () => {
+  const page = readFileSync(`${ROOT}docs/cost.md`, "utf8");
+  expect(page).toBe(withCostTables(page));
+});
+
+test("auto takes the sweep only for flow logs, and only where it saves much", () => {
+  const input = (container, interfaces, more) => ({
+    container,
+    ...usualHour(interfaces),
+    intervalSeconds: 60,
+    ...more,
+  });
+  const { inputs, dollars } = estimateOf([
+    input("few", 2),
+    input("many", 500),
+    input("empty", 0),
+    input("app", 500, { isFlowLog: false }),
+  ]);
+  expect(inputs.map(({ trigger }) => trigger)).toEqual(["eventGrid", "sweep", "eventGrid", "eventGrid"]);
+  expect([dollars.sweep < dollars.auto, dollars.auto < dollars.eventGrid]).toEqual([true, true]);
+});
