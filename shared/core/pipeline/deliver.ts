@@ -1,10 +1,10 @@
 import { Budget } from "../../support/budget.ts";
-import { lazy } from "../../support/lazy.ts";
 import { type Batch, HEAVY_BYTES } from "./batch.ts";
 import { type DeadLetter, letterForReject, lettersForFailures } from "./dead-letter.ts";
+import { filterInParts, partsOf } from "./parts.ts";
 import type { CompiledInput, Pipeline } from "./pipeline.ts";
 import { decorated, route } from "./route.ts";
-import { type Failure, type Run, runFilters } from "./run-filters.ts";
+import type { Failure, Run } from "./run-filters.ts";
 import { writeRoutes } from "./run-outputs.ts";
 
 /** Where batches come from, and where what fails goes. */
@@ -39,41 +39,32 @@ export async function admit(
 }
 
 /**
- * Filters a batch, here and downstream. When `send` resolves, every event has been accepted by every output, dropped on
- * purpose, or stored as a dead letter. The two halves let one batch be sent while the next is filtered.
+ * Filters a batch, here and downstream, and gives the functions that send it, to be called one after another. When the
+ * last resolves, every event has been accepted by every output, dropped on purpose, or stored as a dead letter. So one
+ * part can be sent while the next is filtered. `size` is how many events the filters made for a part.
  */
-export async function filterBatch(
+export async function* filterBatch(
   delivery: Delivery,
   batch: Batch,
   fromStep = 0,
-): Promise<{ send(): Promise<void>; size: number }> {
+): AsyncGenerator<{ send(): Promise<void>; size: number }> {
   const { pipeline, input, run } = delivery;
   const admitted = await admit(delivery, batch);
-  const droppedBefore = run.tally.dropped;
-  const { events, failures } = await runFilters(pipeline, admitted.events, run, fromStep);
-  const routing = await route(pipeline, events, run);
-  const send = async (): Promise<void> => {
-    const refused = await writeRoutes(routing, run);
-    const letters = await lettersForFailures(input.id, [...failures, ...refused], batch.reread);
-    await bury(delivery, [...admitted.letters, ...letters]);
-  };
-  const kept = Math.max(events.length, ...routing.routes.map((each) => each.events.length));
-  return { send, size: kept + run.tally.dropped - droppedBefore };
-}
-
-/** Inputs size a batch by the events that they give, and cannot know that a split makes hundreds of each. */
-const EVENTS_PER_GROWN_BATCH = 2000;
-
-/** The batch, in parts if `growth`, the events that filters have lately made of one, would make it large. */
-function* partsOf(batch: Batch, growth: () => number): Generator<Batch> {
-  const { events, rejects } = batch;
-  const reread = lazy(async () => batch.reread());
-  let from = 0;
-  do {
-    const to = growth() < 2 ? events.length : from + Math.ceil(EVENTS_PER_GROWN_BATCH / growth());
-    yield { events: events.slice(from, to), rejects: from === 0 ? rejects : [], reread };
-    from = to;
-  } while (from < events.length);
+  const failures: Failure[] = [];
+  let droppedBefore = run.tally.dropped;
+  for (const event of admitted.events) event.step = fromStep;
+  for await (const { events, isLast } of filterInParts(pipeline, admitted.events, run, failures)) {
+    const routing = await route(pipeline, events, run);
+    const send = async (): Promise<void> => {
+      for (const failure of await writeRoutes(routing, run)) failures.push(failure);
+      // All at once, so that a record's letters are stored with one copy of it.
+      if (isLast)
+        await bury(delivery, [...admitted.letters, ...(await lettersForFailures(input.id, failures, batch.reread))]);
+    };
+    const kept = Math.max(events.length, ...routing.routes.map((each) => each.events.length));
+    yield { send, size: kept + run.tally.dropped - droppedBefore };
+    droppedBefore = run.tally.dropped;
+  }
 }
 
 /** The bytes of heavy batches that all the activities of this thread may have in flight. One largest record fills it. */
@@ -102,12 +93,15 @@ export async function deliverAll<End>(delivery: Delivery, batches: AsyncIterator
     const release = await makeRoom(next.value);
     try {
       for (const part of partsOf(next.value, () => growth)) {
-        const { send, size } = await filterBatch(delivery, part);
+        let made = 0;
+        for await (const { send, size } of filterBatch(delivery, part)) {
+          made += size;
+          await sending;
+          sending = send();
+          sending.catch((error: unknown) => sendFailed(error));
+        }
         // It falls slowly, so that one small record does not let the whole batch through.
-        growth = Math.max(size / Math.max(1, part.events.length), growth / 2);
-        await sending;
-        sending = send();
-        sending.catch((error: unknown) => sendFailed(error));
+        growth = Math.max(made / Math.max(1, part.events.length), growth / 2);
       }
       sending.then(release, release);
     } catch (error) {

@@ -44,7 +44,7 @@ export async function flush(
   const flushes = sums.flushes + 1;
   const origin = { key: `${sums.series}_${flushes}`, source: filter.id, position: `flush ${flushes}` };
   const reread = (): Event[] => events.map((fields, ordinal) => Event.from(cloneValue(fields), origin, ordinal));
-  const { send } = await filterBatch({ ...delivery, input: filter }, { events: reread(), rejects: [], reread }, next);
-  await send();
+  const batch = { events: reread(), rejects: [], reread };
+  for await (const { send } of filterBatch({ ...delivery, input: filter }, batch, next)) await send();
   return { series: sums.series, flushes, state };
 }

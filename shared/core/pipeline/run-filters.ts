@@ -140,6 +140,27 @@ function applyFilter(
   return grown ?? events;
 }
 
+/** Takes the events that stand at step `index` through it. Returns the whole batch, with any copies. */
+export async function runStep(
+  pipeline: Pipeline,
+  index: number,
+  events: Event[],
+  run: Run,
+  failures: Failure[],
+): Promise<Event[]> {
+  const step = pipeline.filters.steps[index];
+  if (!step || !events.some((event) => event.step === index)) return events;
+  if (step.kind === "branch") {
+    branch(events, index, step, failures);
+    return events;
+  }
+  const apply = await run.persist(async () => {
+    await pipeline.started(step.action.instance);
+    return prepareFilter(step.action, events, index, run);
+  });
+  return applyFilter(events, index, step, apply, run, failures);
+}
+
 /** Takes events through the filter steps `from` up to `to`. Returns those that remain, in order. */
 export async function runFilters(
   pipeline: Pipeline,
@@ -151,17 +172,6 @@ export async function runFilters(
   const failures: Failure[] = [];
   let events = batch;
   for (const event of events) event.step = from;
-  for (const [index, step] of pipeline.filters.steps.entries()) {
-    if (index < from || index >= to || !events.some((event) => event.step === index)) continue;
-    if (step.kind === "branch") {
-      branch(events, index, step, failures);
-      continue;
-    }
-    const apply = await run.persist(async () => {
-      await pipeline.started(step.action.instance);
-      return prepareFilter(step.action, events, index, run);
-    });
-    events = applyFilter(events, index, step, apply, run, failures);
-  }
+  for (let index = from; index < to; index++) events = await runStep(pipeline, index, events, run, failures);
   return { events: events.filter((event) => event.step !== GONE), failures };
 }

@@ -54,17 +54,35 @@ test("a batch is encoded a few MB at a time, in whole events", () => {
   expect(parts.join("").replaceAll(original, "")).toBe(pieces.map((_, n) => `${n} \n`).join(""));
 });
 
-test("once a split has shown how much it makes, batches go through it in parts", async () => {
-  const sizes = [];
-  const write = async (events) => sizes.push(events.length) && [];
+test.each([
+  ["batches after the first are taken in parts", [[500], Array(5).fill(500)], [500, 1000, 1000, 500]],
+  ["the pieces of one large record go on in parts", [[2500]], [999, 1000, 501]],
+])("%s, in order, and a record's letters are stored together", async (_title, records, expected) => {
+  const [written, stored] = [[], []];
+  const write = async (events) =>
+    written.push(events.map(({ id }) => id)) && events.map((event) => ({ event, reason: "" }));
   const plugins = [
-    defineOutput({ name: "sizes", description: "", settings: {}, examples: [], create: () => ({ write }) }),
+    defineOutput({ name: "refuse", description: "", settings: {}, examples: [], create: () => ({ write }) }),
   ];
-  const { pipeline } = await compile(`filter { ${SPLIT} } output { sizes {} }`, { plugins });
-  const record = (_, n) => Event.from({ records: Array(500).fill("tuple") }, ORIGIN, n);
+  const { pipeline } = await compile(`filter { if [records] { ${SPLIT} } else { drop {} } } output { refuse {} }`, {
+    plugins,
+  });
   async function* batches() {
-    for (const length of [1, 10]) yield { events: Array.from({ length }, record), rejects: [], reread: () => [] };
+    for (const [key, lengths] of records.entries()) {
+      const reread = () =>
+        lengths.map((length, n) => Event.from({ records: Array(length).fill("tuple") }, { ...ORIGIN, key }, n));
+      yield { events: reread(), rejects: [], reread };
+    }
   }
-  await deliverAll({ pipeline, input: { id: "test" }, run: newRun() }, batches());
-  expect(sizes).toEqual([500, 2000, 2000, 1000]);
+  const storeLetters = async (letters) => void stored.push([...new Set(letters.map(({ event }) => event))].length);
+  const run = newRun();
+  await deliverAll({ pipeline, input: { id: "test" }, run, storeLetters }, batches());
+  const ids = records.flatMap((lengths, key) =>
+    lengths.flatMap((length, n) => Array.from({ length }, (_, at) => `${key}-${n}.${at}`)),
+  );
+  expect([written.map(({ length }) => length), written.flat()]).toEqual([expected, ids]);
+  expect([run.tally.deadLetters, stored.reduce((sum, count) => sum + count)]).toEqual([
+    ids.length,
+    records.flat().length,
+  ]);
 });
