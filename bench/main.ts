@@ -2,12 +2,13 @@
 import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { block, bulk, server, size, stages, threads } from "./blobs.ts";
+import { disk } from "./disk.ts";
 import type { Figure } from "./measure.ts";
 import { ruby } from "./ruby.ts";
 import { enrich, grok, start, tables } from "./streams.ts";
 
 const MEASUREMENTS = new Map<string, (runs: number) => Promise<Figure[]>>(
-  Object.entries({ enrich, bulk, threads, size, block, start, tables, grok, ruby, stages, server }),
+  Object.entries({ enrich, bulk, threads, size, block, start, tables, grok, ruby, stages, server, disk }),
 );
 
 const { values, positionals } = parseArgs({

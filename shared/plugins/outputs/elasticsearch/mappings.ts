@@ -1,3 +1,4 @@
+import { setPath } from "../../../core/event/field-path.ts";
 import type { Fields } from "../../../core/event/value.ts";
 
 /** Raise it when the mappings gain something, so that templates which are already installed gain it too. */
@@ -10,11 +11,26 @@ const LONG = { type: "long", ignore_malformed: true };
 const KEYWORD = { type: "keyword", ignore_above: 1024 };
 const TEXT = { type: "text", norms: false };
 
+/** What the dashboard uses that a flow may lack. Kibana shows an error for a field that no index has mapped. */
+export const FLOW_FIELDS: Readonly<Record<string, Fields>> = Object.fromEntries([
+  ...["azure.flow_log.tuples", "network.bytes"].map((name) => [name, { type: "long" }]),
+  ...["service.name", "source.geo.country_name"].map((name) => [name, KEYWORD]),
+  ...["source", "destination"].flatMap((side) => [
+    [`${side}.geo.location`, POINT],
+    ...["as.organization.name", "azure.machine", "azure.subnet", "azure.vnet", "azure.service"].map((name) => [
+      `${side}.${name}`,
+      KEYWORD,
+    ]),
+  ]),
+]);
+
 export interface MappingChoices {
   /** `source` and `destination` are known to be ECS objects. A geo query fails on an index that has not yet met a location. */
   readonly endpoints: boolean;
   /** Whether to add `.keyword` and `.text`, for searches that were made for Logstash's indices. */
   readonly twins: boolean;
+  /** The documents are known to be those of the `flowlog` codec. */
+  readonly flowFields: boolean;
   /** The fields that are searched by their words. */
   readonly textFields: readonly string[];
 }
@@ -55,9 +71,14 @@ export function builtInTemplate(choices: MappingChoices): { settings: Fields; ma
   for (const side of choices.endpoints ? ["source", "destination"] : []) {
     properties[side] = { properties: { ip: IP, port: LONG, geo: { properties: { location: POINT } } } };
   }
+  for (const [name, mapping] of Object.entries(choices.flowFields ? FLOW_FIELDS : {}))
+    setPath(properties, name.replaceAll(".", ".properties.").split("."), mapping, name);
+  // Twins count as fields, and must not use up the default of 1,000. Flows have none, and are most of a cluster's disk.
+  const index: Fields = choices.twins
+    ? { mapping: { total_fields: { limit: "3000" } } }
+    : { codec: "best_compression" };
   return {
-    // Twins count as fields, and must not use up the default of 1,000.
-    settings: choices.twins ? { index: { mapping: { total_fields: { limit: "3000" } } } } : {},
+    settings: { index },
     mappings: { _meta: { logflume_revision: REVISION }, dynamic_templates: rules(choices), properties },
   };
 }

@@ -85,6 +85,10 @@ export const OUTPUT_SETTINGS = {
     strings,
     "Fields, such as `url.original`, that the built-in template makes searchable by their words under their own name.",
   ).default([]),
+  flow_fields: setting(
+    types.boolean,
+    "Fits the built-in template, where it is used, to the `flowlog` codec's documents: it maps the dashboard's fields in advance, adds no twins, and compresses more.",
+  ).default(false),
   template_overwrite: setting(types.boolean, "Replaces a template of the same name.").default(false),
   template_api: setting(
     types.oneOf("auto", "legacy", "composable"),

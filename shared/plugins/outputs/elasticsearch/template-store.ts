@@ -28,5 +28,7 @@ export async function putTemplate(
   name: string,
   { body, legacy }: StoredTemplate,
 ): Promise<void> {
-  await connection.send({ method: "PUT", path: pathOf(name, legacy), body });
+  // Elasticsearch 9 reports these dates, but refuses to be given them.
+  const given = Object.entries(body).filter(([key]) => !/^(?:created|modified)_date/.test(key));
+  await connection.send({ method: "PUT", path: pathOf(name, legacy), body: Object.fromEntries(given) });
 }

@@ -43,14 +43,19 @@ function builtIn(
   const name = settings.template_name || (destination.kind === "alias" ? destination.alias : ownName);
   const ecs = context.ecs !== "disabled";
   // Logstash never wrote the flow indices, and they are the large ones.
-  const isFlows = ecs && pattern.startsWith("logflume-flows");
+  const isFlows = settings.flow_fields || (ecs && pattern.startsWith("logflume-flows"));
   async function current(connection: SearchConnection): Promise<ReturnType<typeof builtInTemplate>> {
     const inherited = isFlows ? [] : await inheritedTextFields(connection, pattern, context.log);
     const textFields = [...new Set([...settings.text_fields, ...inherited])];
-    return builtInTemplate({ endpoints: isFlows || (ecs && isDefault), twins: !isFlows, textFields });
+    return builtInTemplate({
+      endpoints: isFlows || (ecs && isDefault),
+      twins: !isFlows,
+      flowFields: settings.flow_fields,
+      textFields,
+    });
   }
   async function upgrade(connection: SearchConnection, installed: StoredTemplate): Promise<void> {
-    if (!isOutdated(installed, settings.text_fields)) return;
+    if (!isOutdated(installed, settings)) return;
     try {
       await putTemplate(connection, name, { ...installed, body: upgraded(installed, await current(connection)) });
       context.log.info("upgraded the index template, for indices that are created from now on", { name });

@@ -1,6 +1,7 @@
 import { type Fields, getOwn, isMap, setOwn, type Value } from "../../../core/event/value.ts";
 import { REVISION, textRuleName } from "./mappings.ts";
 import { OWN_MARK } from "./placement.ts";
+import type { OutputSettings } from "./settings.ts";
 import type { StoredTemplate } from "./template-store.ts";
 
 const mapOf = (value: Value | undefined): Fields => (isMap(value) ? value : {});
@@ -11,13 +12,16 @@ function rulesOf(content: Fields): Fields {
 }
 
 /** Whether logflume installed it, and would now install more. A legacy template has no place for the mark. */
-export function isOutdated(installed: StoredTemplate, textFields: readonly string[]): boolean {
+export function isOutdated(installed: StoredTemplate, { text_fields, flow_fields }: OutputSettings): boolean {
   const { body, legacy } = installed;
   const content = contentOf(installed);
   const rules = rulesOf(content);
   const isOwn = legacy ? body.order === -1 && "any_ip" in rules : mapOf(body._meta).managed_by === OWN_MARK.managed_by;
   const revision = Number(mapOf(mapOf(content.mappings)._meta).logflume_revision ?? 1);
-  return isOwn && (revision < REVISION || textFields.some((path) => !(textRuleName(path) in rules)));
+  const lacksFlowFields = flow_fields && !("azure" in mapOf(mapOf(content.mappings).properties));
+  return (
+    isOwn && (revision < REVISION || lacksFlowFields || text_fields.some((path) => !(textRuleName(path) in rules)))
+  );
 }
 
 /** `kept`, with whatever only `added` has. A field that `kept` gives another type is left as it is. */
@@ -41,8 +45,5 @@ export function upgraded(installed: StoredTemplate, current: Fields): Fields {
     _meta: { ...mapOf(mappings._meta), logflume_revision: REVISION },
     dynamic_templates: Object.entries({ ...others, strings }).map(([name, rule]) => ({ [name]: rule ?? null })),
   };
-  if (installed.legacy) return merged;
-  // Elasticsearch 9 reports these dates, but refuses to be given them.
-  const given = Object.entries(installed.body).filter(([key]) => !/^(?:created|modified)_date/.test(key));
-  return { ...Object.fromEntries(given), template: merged };
+  return installed.legacy ? merged : { ...installed.body, template: merged };
 }
