@@ -16,6 +16,9 @@ const OPTIONS = {
   json: { type: "boolean" },
   interfaces: { type: "string" },
   serve: { type: "string" },
+  retention: { type: "string" },
+  kibana: { type: "string" },
+  "dry-run": { type: "boolean" },
   without: { type: "string" },
   help: { type: "boolean", short: "h" },
   version: { type: "boolean", short: "V" },
@@ -31,6 +34,7 @@ export const USAGE = `Usage:
   logflume check PATH...                   report every problem of a pipeline, connecting to nothing
   logflume check --connect PATH...         also try its storage and Elasticsearch, indexing nothing
   logflume test PATH...                    run a pipeline's own test file (NAME.test.yaml)
+  logflume setup [-f PATH] [--dry-run]     install the index template; also --retention 30d, --kibana URL
   logflume inventory FILE...               print a CSV of names for addresses, from az output; --without VNET,...
   logflume estimate -f PATH [--json]       print the monthly bill, from the last hour of logs; or --interfaces N
   logflume status -f PATH [--json]         show whether each input keeps up; --serve PORT serves the page
@@ -54,6 +58,14 @@ Exit status: 0 success, 1 a refused pipeline or bad usage, 2 work left undeliver
 
 export function usageError(message: string): LogflumeError {
   return new LogflumeError("config", `${message}\nRun "logflume --help" for usage.`);
+}
+
+/** Flags that another command must not pass over: it would do in earnest what `--dry-run` was meant to show. */
+const ONLY_FOR = { "dry-run": "setup", retention: "setup", kibana: "setup", without: "inventory" } as const;
+
+export function refuseMisplacedFlags(flags: Flags, command: string | undefined): void {
+  for (const [flag, owner] of Object.entries(ONLY_FOR))
+    if (flag in flags && command !== owner) throw usageError(`--${flag} is only for logflume ${owner}`);
 }
 
 export function parseArguments(args: string[]): { flags: Flags; words: string[] } {

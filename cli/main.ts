@@ -1,7 +1,7 @@
 import { ConfigError } from "../shared/core/config/problem.ts";
 import { kindOf, messageOf } from "../shared/support/errors.ts";
 import { didYouMean } from "../shared/support/nearest.ts";
-import { parseArguments, USAGE, usageError } from "./arguments.ts";
+import { parseArguments, refuseMisplacedFlags, USAGE, usageError } from "./arguments.ts";
 import { Invocation } from "./invocation.ts";
 
 /** Returns the exit status. */
@@ -13,6 +13,7 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ["test", async () => (await import("./test-command/index.ts")).test],
   ["estimate", async () => (await import("./estimate.ts")).estimate],
   ["status", async () => (await import("./status.ts")).status],
+  ["setup", async () => (await import("./setup/index.ts")).setup],
   ["inventory", async () => (await import("./inventory/index.ts")).inventory],
   ["dead-letters", async () => (await import("./dead-letters.ts")).deadLetters],
 ]);
@@ -45,6 +46,7 @@ async function dispatch(args: string[]): Promise<number> {
     throw usageError(
       `there is no command "${name}".${didYouMean(name ?? "", COMMANDS.keys()) || " To run a pipeline, use -f PATH."}`,
     );
+  refuseMisplacedFlags(flags, name);
   const invocation = await Invocation.open(flags, stopSignal());
   try {
     return await (await load())(invocation, rest);

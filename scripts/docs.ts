@@ -1,7 +1,8 @@
-/** `npm run docs`: writes the generated pages. test/docs.test.ts fails while they are stale. */
+/** `npm run docs`: writes the generated pages and the file for Kibana. test/docs.test.ts fails while they are stale. */
 
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { savedObjectsFile } from "../cli/setup/saved-objects.ts";
 import { withCostTables } from "./cost-tables.ts";
 import { referencePages } from "./reference-pages.ts";
 
@@ -13,3 +14,4 @@ for (const [name, text] of pages) {
   writeFileSync(join(docs, name), text);
 }
 writeFileSync(join(docs, "cost.md"), withCostTables(readFileSync(join(docs, "cost.md"), "utf8")));
+writeFileSync(join(docs, "..", "kibana", "flow-logs.ndjson"), savedObjectsFile("logflume-flows-*"));

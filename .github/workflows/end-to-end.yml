@@ -38,8 +38,20 @@ jobs:
           --health-cmd "curl --fail --silent http://127.0.0.1:9200/_cluster/health?wait_for_status=yellow"
           --health-interval 5s
           --health-retries 40
+      kibana:
+        image: docker.elastic.co/kibana/kibana:${{ matrix.elasticsearch }}
+        env:
+          ELASTICSEARCH_HOSTS: http://elasticsearch:9200
+        ports:
+          - 5601:5601
+        options: >-
+          --health-cmd "curl --fail --silent http://127.0.0.1:5601/api/status"
+          --health-interval 10s
+          --health-retries 40
     env:
       ELASTICSEARCH_URL: http://127.0.0.1:9200
+      # Turns on the import of the dashboard in test/cli/setup.search.test.ts.
+      KIBANA_URL: http://127.0.0.1:5601
     steps:
       - uses: actions/checkout@v5
       - uses: actions/setup-node@v5

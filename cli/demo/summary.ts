@@ -41,6 +41,7 @@ class Ranking {
 
 /** What a network engineer would look at first in a set of flows. */
 export class FlowSummary {
+  documents = 0;
   flows = 0;
   denied = 0;
   readonly #talkers = new Ranking();
@@ -49,6 +50,7 @@ export class FlowSummary {
 
   add(event: Event): void {
     const [flows, byteCount] = [Number(tuples.get(event) ?? 1), Number(bytes.get(event) ?? 0)];
+    this.documents++;
     this.flows += flows;
     const serviceName =
       service.get(event) ?? (port.get(event) === undefined ? "no port" : `port ${rubyText(port.get(event))}`);
