@@ -7,7 +7,7 @@ const SUBNETS = ["web", "app", "data"];
 const PLACE = "shop,shop-prod,northeurope";
 
 /** Names for the private addresses that `FlowGenerator` makes up, as `logflume inventory` would write them. */
-function demoInventory(): string {
+export function demoInventory(): string {
   const rows = SUBNETS.flatMap((subnet, third) => [
     `10.20.${third}.0/24,,${subnet},${PLACE}`,
     ...Array.from({ length: 40 }, (_, n) => `10.20.${third}.${4 + n}/32,${subnet}-${n + 1},${subnet},${PLACE}`),
