@@ -98,6 +98,15 @@ test("an upgrade that is not allowed is a warning, and writing goes on", async (
   expect(logs.join()).toMatch(/name it in text_fields.*cannot upgrade/s);
 });
 
+test("old indices that cannot be searched do not stop the template or the writing", async () => {
+  const index = main.uniqueIndex();
+  const fault = ({ url }) => (url.includes("_field_caps") ? { status: 503 } : undefined);
+  const proxy = await proxyFor(main.searchUrl(), { fault });
+  const { write, logs } = await searchOutput(`hosts => "${proxy.url}" index => "${index}"`);
+  expect([await write(eventsOf(1)), await main.countDocuments(index)]).toEqual([[], 1]);
+  expect(logs.join()).toMatch(/name it in text_fields.*installed the index template/s);
+});
+
 test("the index that an ingest pipeline chose wins over the data stream, and the fields agree", async () => {
   const name = main.uniqueIndex().replace("-", "");
   const proxy = await proxyFor(main.searchUrl(), { fault: () => ({ items: () => 400 }) });

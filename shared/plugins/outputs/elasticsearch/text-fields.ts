@@ -43,7 +43,8 @@ export async function inheritedTextFields(
   try {
     return await findLongText(connection, pattern);
   } catch (error) {
-    if (statusOf(error) !== 403 && statusOf(error) !== 400) throw error;
+    // An old index that cannot be searched must not stop new ones from being written.
+    if (statusOf(error) === undefined || statusOf(error) === 401) throw error;
     log.warn(
       `cannot see which fields of ${pattern} hold long text. If you search any by its words, name it in text_fields.`,
       { error: messageOf(error) },
