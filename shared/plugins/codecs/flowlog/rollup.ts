@@ -34,10 +34,14 @@ function rolledUp({ documents, earliest: total }: Merged): FlowDocument {
     if (other["@timestamp"].epochMs > end.epochMs) end = other["@timestamp"];
   }
   // Copies, because `delete` would slow every later use of the objects.
-  const { port, ...source } = total.source;
-  if (documents.some((other) => other.source.port !== port)) total.source = source;
-  const { state, ...flowLog } = total.azure.flow_log;
-  if (documents.some((other) => other.azure.flow_log.state !== state)) total.azure.flow_log = flowLog;
+  if (documents.some(({ source }) => source.port !== total.source.port)) {
+    const { port: _port, ...source } = total.source;
+    total.source = source;
+  }
+  if (documents.some(({ azure }) => azure.flow_log.state !== total.azure.flow_log.state)) {
+    const { state: _state, ...flowLog } = total.azure.flow_log;
+    total.azure.flow_log = flowLog;
+  }
   total.azure.flow_log.tuples = documents.length;
   total.event.start = total["@timestamp"];
   total.event.end = end;
