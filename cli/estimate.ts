@@ -38,9 +38,19 @@ function inputText({ container, input, blobs, folders, events, bytes, isFlowLog,
   return `${heading}\n${formatTable(rows)}`;
 }
 
+function diskText(inputs: readonly InputEstimate[]): string {
+  const bytes = inputs.reduce((sum, { diskBytesADay = 0 }) => sum + diskBytesADay, 0);
+  if (bytes === 0) return "";
+  const rows = [
+    ["One copy", `about ${formatBytes(bytes)}`],
+    ["With a replica", `about ${formatBytes(2 * bytes)}`],
+  ];
+  return `\nElasticsearch's disk for a day of flows, without rollup\n${formatTable(rows)}`;
+}
+
 function estimateText({ inputs, dollars }: Estimate): string {
   const rows = Object.entries(dollars).map(([trigger, amount]) => [`trigger: ${trigger}`, `$${formatCount(amount)}`]);
-  return `${inputs.map(inputText).join("\n")}
+  return `${inputs.map(inputText).join("\n")}${diskText(inputs)}
 Azure's bill for a month, without Elasticsearch
 ${formatTable(rows)}
 eventGrid indexes a flow within 30 seconds, and sweep within about a minute. auto takes sweep for flow logs where that

@@ -2,6 +2,7 @@ import type { Hour } from "../../core/pipeline/input.ts";
 import { type App, watchOf } from "../workflow/app.ts";
 import { stagesOf } from "../workflow/rounds.ts";
 import { billOf } from "./bill.ts";
+import { diskBytesADay } from "./disk.ts";
 import type { Load, Trigger } from "./usage.ts";
 
 /** Event Grid's data comes sooner, which is worth this many dollars a month. */
@@ -16,6 +17,7 @@ export interface MeasuredInput extends Omit<Load, "trigger"> {
 export interface InputEstimate extends MeasuredInput {
   /** Event Grid, except for a container of flow logs where the sweep saves over `SWEEP_SAVING`. */
   readonly trigger: Trigger;
+  readonly diskBytesADay: number | undefined;
 }
 
 export interface Estimate {
@@ -39,7 +41,11 @@ export function estimateOf(measured: readonly MeasuredInput[]): Estimate {
   for (const { container, isFlowLog } of measured.toSorted((a, b) => b.blobs - a.blobs))
     if (isFlowLog && dollarsIfSwept() - dollarsIfSwept(container) > SWEEP_SAVING) swept.add(container);
   return {
-    inputs: measured.map((input) => ({ ...input, trigger: swept.has(input.container) ? "sweep" : "eventGrid" })),
+    inputs: measured.map((input) => ({
+      ...input,
+      trigger: swept.has(input.container) ? "sweep" : "eventGrid",
+      diskBytesADay: diskBytesADay(input),
+    })),
     dollars: {
       eventGrid: dollarsWith(measured, () => "eventGrid"),
       sweep: dollarsWith(measured, () => "sweep"),
