@@ -9,6 +9,7 @@ import { createLogger, LOG_LEVELS } from "../shared/support/log.ts";
 import { registerActivities } from "./activities.ts";
 import { registerBlobTriggers } from "./blob-trigger.ts";
 import { registerCheck } from "./check.ts";
+import { registerEstimate } from "./estimate.ts";
 import { registerFlush } from "./flush.ts";
 import { registerHousekeeping } from "./housekeeping.ts";
 import { invocationSink } from "./logging.ts";
@@ -35,6 +36,7 @@ registerMonitor(app);
 registerHousekeeping(app);
 registerStatus(app);
 registerCheck(app);
+registerEstimate(app);
 
 azure.hook.appTerminate(async () => {
   stop.abort();

@@ -3,7 +3,7 @@ import type { Secret } from "../../shared/support/secret.ts";
 import { creatingGroup, deployTemplate, locationOfGroup, register } from "./azure.ts";
 import { chooseFile, type Parameters, partsOf, readParameters } from "./parameters.ts";
 import { checkPipelines, type Needs } from "./pipelines.ts";
-import { checkSource, checkTools } from "./prerequisites.ts";
+import { checkSource, checkTools, triggerFor } from "./prerequisites.ts";
 import { awaitFunctions, namingApp, type Outputs, publish, refreshVaultReferences, type Site } from "./publish.ts";
 import { chooseNodeVersion } from "./region.ts";
 import { checkRights, SUBNET_PROVIDER } from "./rights.ts";
@@ -13,6 +13,7 @@ import { appEnvironment, takeSecrets } from "./settings.ts";
 import { stagePackage } from "./stage.ts";
 import { subscribe } from "./subscriptions.ts";
 import { surplusRoleAdvice } from "./surplus-roles.ts";
+import { chooseTriggers } from "./triggers.ts";
 
 const SUPPOSED_OUTPUTS: Outputs = { appName: "APP", appId: "APP_ID", hostName: "APP_HOST", principalId: "IDENTITY" };
 
@@ -47,16 +48,14 @@ export async function deploy(
   chosen: { group: string; subscription: string | undefined },
 ): Promise<void> {
   if (runner.dryRun) console.log("A dry run of a first deployment. No command is run; CAPITALS stand for answers.");
-  const { parameters, secrets, env, containers, unusedPackages } = await checkInputs(
-    runner,
-    parametersPath,
-    !runner.dryRun,
-  );
+  const { parameters, secrets, watched, unusedPackages } = await checkInputs(runner, parametersPath, !runner.dryRun);
+  const id = parameters.sourceAccountId;
 
   runner.step("Check the tools, the sign-in and the watched account");
   const target = { group: chosen.group, subscription: await checkTools(runner, chosen.subscription) };
   const account = await checkSource(runner, parameters);
-  const usesEvents = parameters.trigger !== "sweep";
+  const trigger = triggerFor(account, parameters);
+  const usesEvents = trigger !== "sweep";
 
   runner.step("Check the region and your rights");
   const groupLocation = await locationOfGroup(runner, target);
@@ -66,13 +65,20 @@ export async function deploy(
 
   runner.step("Build the package");
   const folder = join(runner.scratch, "package");
+  const env = appEnvironment({ ...parameters, trigger }, partsOf(id).name, secrets);
   const { build, functions } = await stagePackage(runner, folder, env, unusedPackages);
 
   runner.step("Deploy the infrastructure, which takes a few minutes");
   // A template registers the providers of its own resources, but not the one that the subnet is delegated to.
   if (parameters.subnetId) await register(runner, target.subscription, SUBNET_PROVIDER);
   if (!groupLocation) await runner.run("az", creatingGroup(target, location));
-  const values = { ...parameters, nodeVersion, secretValues: Object.fromEntries(secrets) };
+  // With `auto` each container has a blob trigger, and those that are left to the sweep get no events.
+  const values = {
+    ...parameters,
+    nodeVersion,
+    trigger: usesEvents ? "eventGrid" : "sweep",
+    secretValues: Object.fromEntries(secrets),
+  };
   const infrastructure = { template: "infra/main.bicep", name: "logflume", values };
   const site = { ...target, ...(await deployTemplate(runner, target, infrastructure, SUPPOSED_OUTPUTS)) };
 
@@ -85,25 +91,29 @@ export async function deploy(
   runner.step("Have the app check its connections");
   const failure = await checkConnections(runner, app);
 
+  runner.step("Have the app measure its inputs, and estimate the bill");
+  const { withEvents, bill } = await chooseTriggers(runner, app, trigger, watched);
+
   // Also after a failed check, so that the app works as soon as a firewall or a role is put right.
   runner.step(usesEvents ? "Subscribe to the account's events" : "Remove any event subscriptions of this app");
-  const watched = { id: parameters.sourceAccountId, location: account.location };
-  await subscribe(runner, site, { ...watched, containers: usesEvents ? containers : [] });
+  if (withEvents) await subscribe(runner, site, { id, location: account.location, containers: withEvents });
+  else runner.note("The subscriptions stay as they are, and the sweep finds the rest. Deploy again to choose anew.");
 
   runner.step("Look for roles on the watched account that the app does not need");
-  const surplus = usesEvents && parameters.wideSourceRoles ? [] : await surplusRoleAdvice(runner, site, watched.id);
+  const surplus = usesEvents && parameters.wideSourceRoles ? [] : await surplusRoleAdvice(runner, site, id);
 
   const outcome = runner.dryRun ? "Nothing was changed." : failure ? "Published, but not working." : "Deployed.";
-  console.log(`\n${[outcome, ...summary(site, parameters), ...surplus].join("\n")}`);
+  console.log(`\n${[outcome, ...summary(site, parameters, bill), ...surplus].join("\n")}`);
   if (failure) throw failure;
 }
 
-function summary(site: Site, { alerts = true, alertEmails = [] }: Parameters): string[] {
+function summary(site: Site, { alerts = true, alertEmails = [] }: Parameters, bill: string): string[] {
   const passcode = `Alerts:       A new address must be confirmed within 30 minutes, with the passcode that Azure mails to it: ${alertEmails.join(", ")}`;
   return [
     `Status page:  https://${site.hostName}/api/status?code=KEY`,
     `Its key:      az functionapp function keys list ${namingApp(site).join(" ")} --function-name status`,
     `Identity:     ${site.principalId}`,
+    `Azure bill:   ${bill}`,
     ...(alerts && alertEmails.length > 0 ? [passcode] : []),
   ];
 }

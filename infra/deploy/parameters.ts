@@ -12,7 +12,8 @@ export const SAMPLE_FILE = "infra/parameters.sample.json";
 export interface Parameters {
   readonly sourceAccountId: string;
   readonly location?: string;
-  readonly trigger?: "eventGrid" | "sweep";
+  /** Only the command knows `auto`. */
+  readonly trigger?: "eventGrid" | "sweep" | "auto";
   readonly wideSourceRoles?: boolean;
   readonly settings?: Readonly<Record<string, string>>;
   readonly secretNames?: readonly string[];
@@ -35,7 +36,7 @@ export const PARAMETER_SCHEMAS = {
     `^${resourceId("Microsoft\\.Storage/storageAccounts/[a-z0-9]{3,24}")}$`,
     "the resource id that `az storage account show --name NAME --query id` prints",
   ),
-  trigger: { enum: ["eventGrid", "sweep"] },
+  trigger: { enum: ["eventGrid", "sweep", "auto"] },
   wideSourceRoles: { type: "boolean" },
   settings: texts,
   secretNames: list,

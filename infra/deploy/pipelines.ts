@@ -57,9 +57,11 @@ function checkFileOutput(runner: Runner, { plugin, settings, context }: PluginUs
     );
 }
 
+export type WatchedInput = { readonly pipeline: string; readonly input: string; readonly container: string };
+
 export interface Needs {
-  /** The containers that are read in the watched account. */
-  readonly containers: readonly string[];
+  /** The inputs that read the watched account. */
+  readonly watched: readonly WatchedInput[];
   /** The dependencies that the package can do without. */
   readonly unusedPackages: readonly string[];
 }
@@ -79,13 +81,14 @@ export async function checkPipelines(runner: Runner, env: Environment, account: 
     refuseOutsideFiles(pipeline, folder);
     refuseLoopbackDefaults(pipeline, env);
   }
-  const containers = new Set<string>();
+  const watched: WatchedInput[] = [];
   for (const feed of app.feeds) {
     const [watch, { pipeline, input, source }] = [watchOf(feed), feed];
     runner.note(`${pipeline.name}: the input ${input.id} reads ${source}`);
-    if (watch && source.startsWith(`${account}/`)) containers.add(watch.container);
+    if (watch && source.startsWith(`${account}/`))
+      watched.push({ pipeline: pipeline.name, input: input.id, container: watch.container });
     else if (watch) runner.note(`  That is not ${account}, so it gets no events and no role: see docs/deploying.md.`);
   }
   await Promise.all(app.pipelines.map((pipeline) => pipeline.close()));
-  return { containers: [...containers], unusedPackages: await unusedPackages(uses, ownFolders(env)) };
+  return { watched, unusedPackages: await unusedPackages(uses, ownFolders(env)) };
 }

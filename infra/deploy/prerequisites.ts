@@ -45,10 +45,21 @@ function firewallProblem(account: SourceAccount, subnetId: string | undefined): 
   return "has no firewall rule for the subnet. Add one with `az storage account network-rule add`.";
 }
 
-function kindProblem({ kind }: SourceAccount, { trigger, wideSourceRoles }: Parameters): string | undefined {
-  if (trigger === "sweep" || kind === "StorageV2") return undefined;
-  if (kind === "Storage") return 'is general-purpose v1, which raises no events. Set trigger to "sweep".';
-  return wideSourceRoles ? `is of the kind ${kind}, which has no queues. Leave wideSourceRoles out.` : undefined;
+/** General-purpose v1. */
+const RAISES_NO_EVENTS = "Storage";
+
+export const triggerFor = (
+  { kind }: SourceAccount,
+  { trigger = "eventGrid" }: Parameters,
+): NonNullable<Parameters["trigger"]> => (trigger === "auto" && kind === RAISES_NO_EVENTS ? "sweep" : trigger);
+
+function kindProblem(account: SourceAccount, parameters: Parameters): string | undefined {
+  const { kind } = account;
+  if (triggerFor(account, parameters) === "sweep" || kind === "StorageV2") return undefined;
+  if (kind === RAISES_NO_EVENTS) return 'is general-purpose v1, which raises no events. Set trigger to "sweep".';
+  return parameters.wideSourceRoles
+    ? `is of the kind ${kind}, which has no queues. Leave wideSourceRoles out.`
+    : undefined;
 }
 
 export async function checkSource(runner: Runner, parameters: Parameters): Promise<SourceAccount> {

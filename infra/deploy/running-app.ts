@@ -22,7 +22,7 @@ const TIMEOUT_MS = 240_000;
 export type RunningApp = { readonly site: Site; readonly key: Secret; readonly build: string };
 
 /** A route's answer. Throws unless it is from this build, as instances of the last one go on answering for a while. */
-async function ask<Answer>(runner: Runner, app: RunningApp, route: string, supposed: Answer): Promise<Answer> {
+export async function ask<Answer>(runner: Runner, app: RunningApp, route: string, supposed: Answer): Promise<Answer> {
   const url = `https://${app.site.hostName}/api/${route}`;
   runner.note(`GET ${url}`);
   if (runner.dryRun) return supposed;

@@ -144,7 +144,7 @@ test("--dry-run prints each step, and needs no tool and no secret", async () => 
   const { code, stdout } = await fakeCloud({}, [])({}, { flags: ["--dry-run"], env: { ELASTICSEARCH_API_KEY: "" } });
   expect(code).toBe(0);
   expect(stdout).toMatch(
-    /flexconsumption-locations.*permissions.*npm ci .*main\.bicep.*functionapp publish .*default\/sync.*format=build.*api\/check.*events\.bicep.*role assignment list.*Nothing was changed/s,
+    /flexconsumption-locations.*permissions.*npm ci .*main\.bicep.*functionapp publish .*default\/sync.*format=build.*api\/check.*api\/estimate.*events\.bicep.*role assignment list.*Nothing was changed/s,
   );
 });
 
@@ -169,7 +169,11 @@ test.each([
     { parameters: { settings: { ELASTICSEARCH_URL: "ftp://x" } } },
     /flow-logs\.conf:\d+:\d+: error/,
   ],
-  ["an account without events", { world: { account: { kind: "Storage" } } }, /Set trigger to "sweep"/],
+  [
+    "an account without events",
+    { world: { account: { kind: "Storage" } }, parameters: { trigger: "eventGrid" } },
+    /Set trigger to "sweep"/,
+  ],
   [
     "wide roles on an account without queues",
     { world: { account: { kind: "BlobStorage" } }, parameters: { wideSourceRoles: true } },

@@ -14,7 +14,7 @@ export const PASSED = { subject: "state", result: "ok", detail: "can write table
 
 /**
  * Stands in for the published app, on loopback. It answers as the build that `world()` says was published. Each of
- * `behaviour.status` and `behaviour.check` lists, request by request, what to answer otherwise: an HTTP status, or
+ * `behaviour.status`, `.check` and `.estimate` lists, request by request, what to answer otherwise: an HTTP status, or
  * members of the reply. The last one repeats.
  */
 export async function startFakeApp(world, behaviour = {}) {
@@ -28,7 +28,7 @@ export async function startFakeApp(world, behaviour = {}) {
       const answer = answers[requests.filter((earlier) => earlier === route).length] ?? answers.at(-1);
       requests.push(route);
       if (typeof answer === "number") response.writeHead(answer).end();
-      else response.end(JSON.stringify({ build: world().build, checks: [PASSED], ...answer }));
+      else response.end(JSON.stringify({ build: world().build, checks: [PASSED], inputs: [], ...answer }));
     },
   );
   await once(server.listen(0, "127.0.0.1"), "listening");

@@ -22,7 +22,7 @@ test("it waits for the new build, its secrets and its roles", async () => {
     },
   })();
   expect(code).toBe(0);
-  expect(app.requests).toEqual([...Array(4).fill("status"), ...Array(4).fill("check")]);
+  expect(app.requests).toEqual([...Array(4).fill("status"), ...Array(4).fill("check"), "estimate"]);
   expect(stdout).toMatch(/older build \(yesterdays\) answers.*\n {3}ok +state: .*Deployed\./s);
   expect(names.slice(names.indexOf(PUBLISH)).filter((name) => name.startsWith("az rest"))).toEqual(
     ["refresh", "sync", "sync", "refresh"].map((name) => `az rest ${name}`),
@@ -61,7 +61,7 @@ test("lasting failures end it at once, each with its cause and cure, and the eve
   ];
   const checks = [...errors.map((error) => failure(error)), REFUSED_KEY, ROLE];
   const { code, stdout, stderr, names, app } = await fakeCloud({ app: { check: [{ checks: [PASSED, ...checks] }] } })();
-  expect([code, app.requests]).toEqual([1, ["status", "check"]]);
+  expect([code, app.requests]).toEqual([1, ["status", "check", "estimate"]]);
   for (const { detail, cause, cure } of checks)
     expect(stderr).toContain(`${detail}\n         Cause: ${cause}. ${cure}`);
   expect(stdout).toMatch(/ok +state: .*Published, but not working\..*Identity: /s);

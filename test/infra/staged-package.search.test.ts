@@ -104,6 +104,10 @@ test("the least package is small and runs, and with more packages so does every 
     build,
     ["ok", "ok", expect.stringMatching(/ok|warning/)],
   ]);
+  expect(JSON.parse((await host.get("estimate")).body)).toMatchObject({
+    build,
+    inputs: [{ pipeline: "least", container: log.container }],
+  });
   await host.fireTimer("sweep");
   await host.drain();
   expect(await countDocuments(index)).toBe(log.tuples.length);

@@ -11,7 +11,8 @@ import { ROOT } from "../helpers/cli.ts";
 import { loadFunctionApp } from "../helpers/functions-worker.ts";
 import { expand } from "./bicep.ts";
 
-const sample = readParameters(ROOT + SAMPLE_FILE);
+// The command settles `auto`, and the template has its own default.
+const { trigger: _auto, ...sample } = readParameters(ROOT + SAMPLE_FILE);
 const SECRET = "the-id:the-key";
 const main = (changes = {}) =>
   expand(`${ROOT}infra/main.bicep`, { ...sample, secretValues: { ELASTICSEARCH_API_KEY: SECRET }, ...changes });
@@ -39,7 +40,7 @@ test.each(["eventGrid", "sweep"])(
     const containers = trigger === "sweep" ? [] : Object.values(FLOW_CONTAINERS);
     expect(app.names.filter((name) => name.startsWith("blob_"))).toEqual(containers.map(blobFunctionName).sort());
     expect(app.names).toEqual(expect.arrayContaining(["sweep", "monitor", "status"]));
-    expect(app.triggerOf("check")).toMatchObject({ authLevel: "function" });
+    for (const route of ["check", "estimate"]) expect(app.triggerOf(route)).toMatchObject({ authLevel: "function" });
     for (const container of containers) {
       const { connection, source } = app.triggerOf(blobFunctionName(container));
       expect(source).toBe("EventGrid");
@@ -153,7 +154,11 @@ test("the command checks, and the manual lists, the parameters that the template
   const manual = readFileSync(`${ROOT}docs/deploying.md`, "utf8");
   for (const [name, { allowed, minValue, maxValue }] of Object.entries(declared)) {
     const schema = PARAMETER_SCHEMAS[name];
-    expect([schema.enum, schema.minimum, schema.maximum], name).toEqual([allowed, minValue, maxValue]);
+    expect([schema.enum?.filter((value) => value !== "auto"), schema.minimum, schema.maximum], name).toEqual([
+      allowed,
+      minValue,
+      maxValue,
+    ]);
     expect(manual).toContain(`\n| \`${name}\` `);
   }
 });
