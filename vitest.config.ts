@@ -5,7 +5,7 @@ import { reportSkipped, skipFilesOnLack } from "./test/helpers/skipped.ts";
 const common = { testTimeout: 120_000, hookTimeout: 180_000, server: { deps: { external: [/\/dist\//] } } };
 
 // These need no server, but start hundreds of processes, which would keep `npm run test:quick` from being quick.
-const SLOW = ["test/infra/deploy.test.ts", "test/cli/commands.test.ts"];
+const SLOW = ["test/infra/{deploy,rights,running-app}.test.ts", "test/cli/commands.test.ts"];
 
 // A test's name says what it needs, so that running one file starts no server that it does not use.
 export default defineConfig({

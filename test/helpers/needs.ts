@@ -1,4 +1,4 @@
-import { describe, test } from "vitest";
+import { beforeEach, describe, test } from "vitest";
 import { missingOf } from "../../scripts/test-programs/programs.ts";
 import { explainLack, isCi } from "./skipped.ts";
 
@@ -8,5 +8,16 @@ export function describeNeeding(programs, title, suite) {
   if (lack.programs.length === 0) return describe(title, suite);
   test(title, { skip: !isCi(), meta: { lack } }, () => {
     throw new Error(explainLack(lack));
+  });
+}
+
+/** The same for every test of a file. */
+export function fileNeeds(programs) {
+  const lack = { programs: missingOf(programs) };
+  beforeEach(({ task, skip }) => {
+    if (lack.programs.length === 0) return;
+    if (isCi()) throw new Error(explainLack(lack));
+    Object.assign(task.meta, { lack, title: "every test" });
+    skip();
   });
 }

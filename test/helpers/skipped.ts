@@ -11,8 +11,8 @@ export function explainLack({ programs, cause }) {
 function skippedForLack(vitest) {
   return vitest.state.getTestModules().flatMap((file) =>
     [...file.children.allTests("skipped")].flatMap((test) => {
-      const { lack } = test.meta();
-      return lack ? [{ lack, name: `${file.relativeModuleId}: ${test.name}` }] : [];
+      const { lack, title = test.name } = test.meta();
+      return lack ? [{ lack, name: `${file.relativeModuleId}: ${title}` }] : [];
     }),
   );
 }
@@ -24,7 +24,7 @@ function printSkipped(skipped) {
   const others = lacks.filter((lack) => lack.programs.length === 0);
   const advice = new Set([...others, ...(programs.length > 0 ? [{ programs }] : [])].map(explainLack));
   process.stderr.write(
-    ["These tests were skipped:", ...skipped.map(({ name }) => `  ${name}`), ...advice, ""].join("\n"),
+    ["These tests were skipped:", ...new Set(skipped.map(({ name }) => `  ${name}`)), ...advice, ""].join("\n"),
   );
 }
 

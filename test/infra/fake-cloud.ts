@@ -2,10 +2,15 @@ import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
 import { readParameters, SAMPLE_FILE } from "../../infra/deploy/parameters.ts";
+import { PROGRAMS } from "../../scripts/test-programs/programs.ts";
 import { ROOT, startLogflume } from "../helpers/cli.ts";
+import { fileNeeds } from "../helpers/needs.ts";
 import { scratch } from "../helpers/pipeline.ts";
 import { expand } from "./bicep.ts";
 import { authority, startFakeApp } from "./fake-app.ts";
+
+// For the certificate of the pretend app.
+fileNeeds([PROGRAMS.openssl]);
 
 const APP = "logflume-abcdefghijklm";
 export const [MAIN, EVENTS, PUBLISH] = [
