@@ -69,7 +69,11 @@ const CAUSES: readonly (readonly [RegExp, Diagnosis])[] = [
     },
   ],
   [
-    /no reply.*(?:certificate|altnames|fingerprint|TLS: try)|CERT_|SELF_SIGNED|UNABLE_TO_VERIFY/i,
+    /wrong version number|packet length too long/,
+    { cause: "no TLS on this port", cure: "Check the port, and whether the address should start with http://." },
+  ],
+  [
+    /no reply.*(?:certificate|altnames|fingerprint)|CERT_|SELF_SIGNED|UNABLE_TO_VERIFY/i,
     {
       cause: "certificate",
       cure: "The server's certificate must be in date, name this host, and come from an authority that the plugin trusts.",

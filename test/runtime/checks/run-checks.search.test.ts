@@ -157,6 +157,7 @@ describe("the way to a server", () => {
       return proxy.url;
     };
     const [right, misnamed] = [await front("server"), await front("misnamed")];
+    expect(await checkOf(output(searchUrl().replace("http:", "https:")))).toMatchObject(failed("no TLS on this port"));
     expect(await checkOf(output(right))).toMatchObject(failed("certificate", /ssl_certificate_authorities/));
     expect(await checkOf(output(misnamed, trusting), { files })).toMatchObject(failed("certificate"));
     expect(await checkOf(output(right, trusting), { files })).toMatchObject(warned(/writing was not checked/));
