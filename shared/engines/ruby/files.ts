@@ -16,11 +16,11 @@ function holds(outer: string, inner: string): boolean {
   return path.split(sep)[0] !== ".." && !isAbsolute(path);
 }
 
-/** The real path of a file in `folder`, or of a folder on the way to it. A link that leads out is not followed. */
+/** The real path of a file in `folder`. A link that leads out is not followed. */
 function visible(path: string, folder: string): string | undefined {
   try {
-    const [real, realFolder] = [realpathSync.native(path), realpathSync.native(folder)];
-    return holds(realFolder, real) || holds(real, realFolder) ? real : undefined;
+    const real = realpathSync.native(path);
+    return holds(realpathSync.native(folder), real) ? real : undefined;
   } catch {
     return undefined;
   }
@@ -63,6 +63,9 @@ export class Folder extends Fd {
   }
 
   override path_filestat_get(_flags: number, path: string): { ret: number; filestat: wasi.Filestat | null } {
+    // To resolve a path, Ruby asks about each folder on the way. The process may have no right to look at those.
+    if (holds(resolve(this.#path, path), this.#view.folder()))
+      return { ret: 0, filestat: new wasi.Filestat(0n, wasi.FILETYPE_DIRECTORY, 0n) };
     const found = this.#find(path);
     const stats = found === undefined ? undefined : statSync(found, { bigint: true, throwIfNoEntry: false });
     if (!stats) return { ret: wasi.ERRNO_NOENT, filestat: null };
@@ -71,7 +74,7 @@ export class Folder extends Fd {
   }
 
   override path_readlink(path: string): { ret: number; data: null } {
-    return { ret: this.#find(path) === undefined ? wasi.ERRNO_NOENT : wasi.ERRNO_INVAL, data: null };
+    return { ret: this.path_filestat_get(0, path).ret || wasi.ERRNO_INVAL, data: null };
   }
 
   override fd_filestat_get(): { ret: number; filestat: wasi.Filestat | null } {

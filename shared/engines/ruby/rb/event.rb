@@ -41,7 +41,7 @@ module LogStash
     def get(reference)
       path = PATHS[reference]
       value = @fields[path[0]] || fetch_field(path[0])
-      value = Fields.follow(value, path, path.size) if path.size > 1
+      value = Fields.follow(value, path, path.size) if path[1]
       String === value || !value ? value : Values.copy(value)
     end
 
@@ -49,7 +49,7 @@ module LogStash
       path = PATHS[reference]
       name = path[0]
       kept = String === value || Integer === value ? value : Values.admit(value)
-      if path.size > 1
+      if path[1]
         @fields[name] || fetch_field(name)
         Fields.put(@fields, path, kept)
       else

@@ -34,11 +34,10 @@ class Socket
 
   def self.gethostname = Logflume::Wire.ask("hostname")
 
-  # As Linux lays it out. Scripts that compute a Community ID take the address's bytes from it.
+  # As JRuby lays it out, with no flow label in IPv6. Scripts for the Community ID take the address's bytes from it.
   def self.sockaddr_in(port, host)
     address = IPAddr.new(host)
-    layout = address.ipv4? ? "Sna4x8" : "Snx4a16x4"
-    [address.family, Integer(port || 0), address.hton].pack(layout)
+    [address.family, Integer(port || 0), address.hton].pack("Sna*x8")
   end
   singleton_class.alias_method :pack_sockaddr_in, :sockaddr_in
 end

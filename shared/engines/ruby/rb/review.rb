@@ -57,7 +57,8 @@ module Logflume
     def syntax_fault(error)
       require "prism"
       first = Prism.parse(@whole).errors.first
-      fault("syntax error: #{first&.message || error.message}", first&.location&.start_line, first&.location&.start_column)
+      place = first&.location
+      fault("syntax error: #{(first || error).message}", place&.start_line, place&.start_column)
     end
 
     def fault(message, line, byte)
@@ -69,6 +70,8 @@ module Logflume
     def refusals
       found = []
       Review.each_node(@whole) do |node|
+        # Loading a library needs much of the VM's small stack, and would count against an event's time.
+        Object.const_get(node.children[0]) if node.type == :CONST && Object.autoload?(node.children[0])
         message = refusal(node)
         found << fault(message, node.first_lineno, node.first_column) if message
         !message && node.type != :DEFINED
@@ -91,7 +94,9 @@ module Logflume
       name = receiver.children[0]
       return named("#{name}.#{method}", NO_JAVA) if receiver.type == :VCALL && %i[java javax org com].include?(name)
       return unless receiver.type == :CONST
-      return "#{name}.#{method} #{NO_NETWORK}" if %i[Socket IPSocket].include?(name) && !Socket.singleton_methods.include?(method)
+
+      opens_socket = %i[Socket IPSocket].include?(name) && !Socket.singleton_methods.include?(method)
+      return "#{name}.#{method} #{NO_NETWORK}" if opens_socket
 
       "Thread.#{method} #{NO_THREADS}" if name == :Thread && %i[new start fork].include?(method)
     end

@@ -17,7 +17,9 @@ module Logflume
 
       def parameters
         return @parameters unless block_given?
-        raise ArgumentError, "the parameters of the test \"#{@name}\" must be a hash" unless Hash === (@parameters = yield)
+
+        @parameters = yield
+        raise ArgumentError, "the parameters of the test \"#{@name}\" must be a hash" unless Hash === @parameters
 
         @scope.register(@parameters)
       end

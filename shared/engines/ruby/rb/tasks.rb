@@ -30,7 +30,8 @@ module Logflume
 
         part, line = place_of(error, filter)
         hint = ". Ruby code sees only the files in the pipeline's folder" if Errno::ENOENT === error
-        Wire.write(["done", [{ part: part || filter.main_part, message: "#{describe(error)}#{hint}", line: line, column: nil }]])
+        fault = { part: part || filter.main_part, message: "#{describe(error)}#{hint}", line: line, column: nil }
+        Wire.write(["done", [fault]])
       end
 
       # Runs a filter on mirrors of events. Answers with the mirrors, and with notes on the few that need them.

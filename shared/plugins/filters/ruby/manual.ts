@@ -16,12 +16,13 @@ The code runs on CRuby 3.4, compiled to WebAssembly, so nothing has to be instal
 
 **New events** follow their parent through the later filters, and skip this filter's common options. Each takes its identity from its parent and its turn, so a retry adds no documents as long as the code makes the same events in the same order. Give each a \`@timestamp\` from the data: the default is the present, which on a retry can name another index.`,
   differences: [
-    "The Ruby is CRuby 3.4, not JRuby. Gems, Java classes, sockets, threads and other programs are refused when the pipeline loads, and some error messages have other words.",
+    "The Ruby is CRuby 3.4, not JRuby. Gems, Java classes, sockets, threads and other programs are refused when the pipeline loads, and some error messages have other words. Of `Socket` there are only `gethostname`, `sockaddr_in` and the address families.",
     "There is no `BigDecimal`. A fraction from the `json` filter is a `Float`, so `0.1 + 0.2` is `0.30000000000000004`.",
     "Variables are not shared between instances or threads, and do not last.",
     "The code reads only the files in the pipeline's folder, and writes none. What it prints goes to the log.",
     "Local time is UTC, whatever `TZ` says. Fixed offsets such as `+02:00` work, and the `date` filter knows zone names.",
     "`timeout_millis` limits each event. `Timeout.timeout` runs its block with no limit of its own.",
+    "Recursion through blocks can overflow the stack from about 30 levels on. `sleep` holds up the whole thread, so use the `sleep` filter.",
     "An event holds only valid Unicode. When the filter ends, bytes that are not valid become U+FFFD, so encode binary data as Base64 or hex.",
     "`logger.debug?` and `logger.trace?` are always false. Only a filter's first exception is logged, and the status page counts the rest.",
     "`logflume check` runs `init` and `register`, which Logstash's own check does not.",

@@ -130,8 +130,8 @@ describe("values", () => {
 
   test("an event that is nested too deeply is the only dead letter", async () => {
     const { runRaw } = await ruby('event.set("a", event.get("depth").times.reduce(1) { |inner, _| [inner] })');
-    const { events, failures } = await runRaw({ depth: 150 }, { depth: 300 }, { depth: 1 });
-    expect(events.map(({ fields }) => fields.depth)).toEqual([150, 1]);
+    const { events, failures } = await runRaw({ depth: 20 }, { depth: 300 }, { depth: 1 });
+    expect(events.map(({ fields }) => fields.depth)).toEqual([20, 1]);
     expect(failures).toMatchObject([{ kind: "too_large" }]);
   });
 });

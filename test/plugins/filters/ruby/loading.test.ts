@@ -122,7 +122,7 @@ describe("surroundings", () => {
       '[Socket.gethostname, Socket.sockaddr_in(443, "10.0.0.1").unpack1("H*")]',
       [hostname(), `020001bb0a000001${"0".repeat(16)}`],
     ],
-    ['Socket.sockaddr_in(53, "::1").unpack1("H*")', `0a00003500000000${"0".repeat(31)}100000000`],
+    ['Socket.sockaddr_in(53, "::1").unpack1("H*")', `0a000035${"0".repeat(31)}1${"0".repeat(16)}`],
   ])("%s", async (expression, expected) => {
     expect(await resultOf(expression)).toEqual(expected);
   });
