@@ -18,6 +18,13 @@ import { newDelivery, storePartials } from "./slices.ts";
 
 /** Inputs give small batches; each blob costs two storage calls a stage, so it holds several. */
 const EVENTS_PER_PART = 5000;
+/** A part stays whole through the stages, so where a split may multiply its events, their records' size bounds it too. */
+const SPLIT_BYTES_PER_PART = 2 ** 18;
+
+function partSizeFor({ pipeline }: Feed, { bytes, events }: Batch): number {
+  if (!pipeline.copying || !bytes || events.length === 0) return EVENTS_PER_PART;
+  return Math.min(EVENTS_PER_PART, Math.ceil((SPLIT_BYTES_PER_PART * events.length) / bytes));
+}
 
 const blobName = (name: string, stage: number | "original", part: number): string => `staged/${name}/${stage}-${part}`;
 
@@ -61,9 +68,10 @@ export async function stageBatches<End>(
     await app.documents.write(blobName(name, 0, parts++), events.splice(0));
   };
   const stage = async (batch: Batch): Promise<void> => {
-    for (let from = 0; from === 0 || from < batch.events.length; from += EVENTS_PER_PART) {
+    const size = partSizeFor(feed, batch);
+    for (let from = 0; from === 0 || from < batch.events.length; from += size) {
       const piece = {
-        events: batch.events.slice(from, from + EVENTS_PER_PART),
+        events: batch.events.slice(from, from + size),
         rejects: from === 0 ? batch.rejects : [],
         reread: batch.reread,
       };
@@ -71,7 +79,7 @@ export async function stageBatches<End>(
       const admitted = await admit(delivery, piece);
       await bury(delivery, admitted.letters);
       for (const event of admitted.events) events.push(packEvent(event));
-      if (events.length >= EVENTS_PER_PART) await store();
+      if (events.length >= size) await store();
     }
   };
   let next = await batches.next();

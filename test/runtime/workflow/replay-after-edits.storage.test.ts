@@ -210,3 +210,13 @@ test.each([
   expect([await version.replay(), version.written.sort()]).toEqual([{ delivered: 2, kept: 0 }, written]);
   expect(await version.deadLetters()).toEqual([]);
 });
+
+test("checkpointed: a stage holds the pieces of a few large records at a time", async () => {
+  const item = Array(100).fill("x".repeat(1000));
+  const version = await logOf(Array(12).fill({ item }));
+  const sizes = [];
+  const beforeWrite = (events) => void sizes.push(events.length);
+  await (await version(SPLIT, to("strict"), { beforeWrite, env: { LOGFLUME_STAGES: "checkpointed" } })).once();
+  expect(sizes.reduce((sum, size) => sum + size)).toBe(1200);
+  expect(Math.max(...sizes)).toBeLessThan(600);
+});
