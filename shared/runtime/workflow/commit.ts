@@ -35,7 +35,7 @@ export async function moveCursors<T extends Move>(
     await cursors.partials.row(`${randomUUID()}/${marker.filter}`, marker),
   ];
   const applied = await applyChanges((await cursors.partition()).table, changes, {
-    most: aggregatorsOf(pipeline).length,
+    most: pipeline.reach.flatMap(aggregatorsOf).length,
     of: async (some) => Promise.all((await markersOf(some.map(({ move }) => move))).map(markerRow)),
   });
   return applied.map(({ move }) => move);

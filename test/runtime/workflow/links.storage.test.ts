@@ -92,3 +92,15 @@ test("metrics and filter counts downstream cover all the sources, and outlive ho
   expect(status.pipelines[2]).toMatchObject({ sources: [one, two], filters: [{ id: `${sums}/metrics-1`, in: 3 }] });
   expect(statusText(status)).toContain(`Its events come from ${one}, ${two}.`);
 });
+
+test("a commit of many blobs leaves room for the sums made downstream", async () => {
+  const container = await newContainer();
+  await Promise.all(Array.from({ length: 100 }, (_, n) => container.uploadBlockBlob(`${n}.json`, "{}\n", 3)));
+  const linked = { [uniqueName("sums")]: reader("all", 'metrics { meter => "flows" }', "if [flows] { collect {} }") };
+  const { once, collected, logs } = await statefulPipeline(
+    `input { azure_blob_storage { connection_string => "\${STORAGE}" container => "${container.containerName}" } }
+     output { pipeline { send_to => all } }`,
+    { linked },
+  );
+  expect([await once(), collected.at(-1).fields.flows.count], logs.join("\n")).toEqual([true, 100]);
+});
