@@ -4,8 +4,12 @@ import { reportSkipped, skipFilesOnLack } from "./test/helpers/skipped.ts";
 // The built app must be loaded by Node itself, as the Functions worker loads it.
 const common = { testTimeout: 120_000, hookTimeout: 180_000, server: { deps: { external: [/\/dist\//] } } };
 
-// These need no server, but start hundreds of processes, which would keep `npm run test:quick` from being quick.
-const SLOW = ["test/infra/{deploy,rights,running-app}.test.ts", "test/cli/commands.test.ts"];
+// These need no server, but start so many processes or Ruby VMs that `npm run test:quick` would pass a minute.
+const SLOW = [
+  "test/infra/{deploy,rights,running-app,triggers}.test.ts",
+  "test/plugins/filters/ruby/{crashes,events}.test.ts",
+  "test/cli/commands.test.ts",
+];
 
 // A test's name says what it needs, so that running one file starts no server that it does not use.
 export default defineConfig({

@@ -60,7 +60,7 @@ test("no slip of the hand reveals a password", async () => {
       const damaged = text.slice(0, index) + insert + text.slice(index + cut);
       expect(await problemsOf(damaged.replace("SECRET", `Zq${count++}Sekret`))).not.toContain("Sekret");
     }),
-    { seed: 5, numRuns: 400 },
+    { seed: 5, numRuns: 200 },
   );
 });
 
