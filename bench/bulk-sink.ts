@@ -14,9 +14,10 @@ export const acceptance = (lines: number): string =>
   `{"items":[${'{"index":{"status":201}},'.repeat(lines / 2).slice(0, -1)}]}`;
 
 /** Accepts every document of a compressed bulk request and keeps none, so that our side is timed alone. Gives its URL. */
-export async function startBulkSink(): Promise<string> {
+export async function startBulkSink(onRequest = (): void => {}): Promise<string> {
   const server = createServer(async (request, response) => {
     let lines = 0;
+    onRequest();
     for await (const chunk of request.pipe(createGunzip())) lines += countLines(chunk);
     response.setHeader("content-type", "application/json").end(acceptance(lines));
   });

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { createServer, type IncomingMessage, type OutgoingHttpHeaders, request } from "node:http";
 import type { AddressInfo } from "node:net";
-import { buffer, text } from "node:stream/consumers";
+import { buffer } from "node:stream/consumers";
 
 type Reply = { status: number; headers: OutgoingHttpHeaders; body?: Buffer | string };
 
@@ -27,30 +27,8 @@ function replaying(origin: string): (incoming: IncomingMessage) => Promise<Reply
   };
 }
 
-/** Keeps and returns rows, and guards nothing: there is only one writer. */
-function rowsInMemory(): (incoming: IncomingMessage) => Promise<Reply> {
-  const rows = new Map<string, string>();
-  const headers = { etag: "1", "content-type": "application/json" };
-  return async (incoming) => {
-    if (incoming.method === "GET") {
-      const body = rows.get(
-        /PartitionKey='(.*)',RowKey='(.*)'/
-          .exec(decodeURIComponent(incoming.url ?? ""))
-          ?.slice(1)
-          .join() ?? "",
-      );
-      return { status: body ? 200 : 404, headers, body: body ?? "{}" };
-    }
-    const row = JSON.parse(await text(incoming));
-    rows.set(`${row.PartitionKey},${row.RowKey}`, JSON.stringify({ ...row, "odata.etag": headers.etag }));
-    return row.TableName ? { status: 201, headers, body: "{}" } : { status: 204, headers };
-  };
-}
-
 /** Stands in for an account whose blobs no longer change, at almost no CPU, which Azurite would take from a thread. */
 export async function instantStorage(connectionString: string): Promise<string> {
-  const originOf = (service: string): string =>
-    new RegExp(`${service}Endpoint=(http://[^/]+)`).exec(connectionString)?.[1] ?? "";
-  const [blobs, tables] = [originOf("Blob"), originOf("Table")];
-  return connectionString.replace(blobs, await serve(replaying(blobs))).replace(tables, await serve(rowsInMemory()));
+  const blobs = /BlobEndpoint=(http:\/\/[^/]+)/.exec(connectionString)?.[1] ?? "";
+  return connectionString.replace(blobs, await serve(replaying(blobs)));
 }

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { BlobServiceClient } from "@azure/storage-blob";
+import { BlobServiceClient, type ContainerClient } from "@azure/storage-blob";
 import { FLOW_CONTAINERS, FlowGenerator } from "../cli/demo/flow-generator.ts";
 import { GrowingBlob } from "../cli/demo/growing-blob.ts";
 import { startAzurite } from "../shared/runtime/state/azurite.ts";
@@ -31,12 +31,15 @@ export class FlowStore {
   readonly #container = `bench-${randomUUID()}`;
   #interfaces = 0;
 
+  async container(): Promise<ContainerClient> {
+    const service = BlobServiceClient.fromConnectionString((await azurite()).connectionString);
+    await service.getContainerClient(this.#container).createIfNotExists();
+    return service.getContainerClient(this.#container);
+  }
+
   /** A new blob, as the function that adds a block of `count` tuples to it and gives its size. */
   async newBlob(): Promise<(count: number) => Promise<number>> {
-    const container = BlobServiceClient.fromConnectionString((await azurite()).connectionString).getContainerClient(
-      this.#container,
-    );
-    await container.createIfNotExists();
+    const container = await this.container();
     const generator = new FlowGenerator("vnet", ++this.#interfaces);
     let timeMs = Date.UTC(2026, 0, 1, 12);
     const blob = new GrowingBlob(container.getBlockBlobClient(generator.blobName(timeMs)));

@@ -49,6 +49,7 @@ export function durableStarter(context: InvocationContext): Starter {
         looksAfterMs: status.runtimeStatus === "Pending" ? Number.POSITIVE_INFINITY : Number(status.customStatus ?? 0),
       };
     },
+    hasInherited: async (id) => !ENDED.has((await statusOf(id))?.runtimeStatus ?? "Completed"),
     async start(name, id, input) {
       const instanceId = idOn(id, Date.now());
       try {

@@ -5,7 +5,7 @@ import { formatCount } from "../shared/support/units.ts";
 
 const SIZES = [10, 1000, 10_000];
 /** The default pipeline's top-level filter statements. */
-export const DEFAULT_STAGES = 7;
+const DEFAULT_STAGES = 8;
 
 export const usualLoad = (interfaces: number, way: Partial<Load>): Load => ({
   ...usualHour(interfaces),

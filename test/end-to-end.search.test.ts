@@ -61,7 +61,7 @@ test("worker threads deliver what one thread does, and share the embedded state"
   const options = { cwd, env: { SOURCE: azurite() } };
   const { code, stdout, stderr } = await logflume(["-f", path, "--once", "-w", "3"], options);
   const expected = logs.flatMap(({ tuples }) => tuples.map(tupleKey)).sort();
-  expect([code, stderr.match(/slice delivered/g).length]).toEqual([0, 4]);
+  expect([code, stderr.match(/slice delivered/g).length]).toEqual([0, 1]);
   expect(jsonLines(stdout).map(documentKey).sort()).toEqual(expected);
   expect(
     jsonLines(readFileSync(join(cwd, "out.ndjson"), "utf8"))

@@ -23,6 +23,13 @@ export interface StreamInput extends InputBase {
 /** A unit that may have unread bytes, with about how many if that is known. */
 export type Unread = string | { readonly unit: string; readonly bytes: number };
 
+export interface BacklogPage {
+  readonly units: Unread[];
+  readonly next: string | undefined;
+  /** Whether `live` finds all of the page's blobs for as long as they usually grow. Such pages are passed over seldom. */
+  readonly isSettled?: boolean;
+}
+
 /** A unit that is planned and has its bytes at hand, or else how many it needs. */
 export type Opened<Cursor = Json, Slice = Json, Result = Json> =
   | { readonly needsBytes: number }
@@ -60,7 +67,7 @@ export interface BlobWatch {
    * One page of a pass over every blob: those that may have unread bytes, and where the next page starts.
    * The engine works through the page, then stores `next`, so a pass resumes after a restart.
    */
-  backlog(cursors: CursorStore, from: string | undefined): Promise<{ units: Unread[]; next: string | undefined }>;
+  backlog(cursors: CursorStore, from: string | undefined): Promise<BacklogPage>;
   /** Letters, digits and hyphens, equal for units that grow together, so that their cursors lie together. It must never change. */
   sortKey?(unit: string): string;
   /** For the estimate of the bill. */

@@ -1,5 +1,8 @@
 /** What an ordinary minute uses. docs/cost.md says which figures are counted, measured or assumed. */
+
 import type { Hour } from "../../core/pipeline/input.ts";
+import { LAST_HOUR } from "../../plugins/inputs/azure-blob-storage/known-layout.ts";
+import { SETTLED_REST } from "../workflow/backlog.ts";
 import { GROUP_BYTES, GROUP_UNITS } from "../workflow/groups/entries.ts";
 import { SHARED_EVENTS } from "../workflow/groups/share-batches.ts";
 
@@ -17,7 +20,7 @@ export interface Load extends Hour {
 export type Meter = "seconds" | "executions" | "queue" | "table" | "reads" | "lists" | "events" | "traces" | "bulks";
 export type Usage = Partial<Record<Meter, number>>;
 
-export function total(...parts: readonly (readonly [times: number, usage: Usage])[]): Usage {
+function total(...parts: readonly (readonly [times: number, usage: Usage])[]): Usage {
   const sum: Usage = {};
   for (const [times, usage] of parts)
     for (const [meter, amount] of Object.entries(usage) as [Meter, number][])
@@ -26,7 +29,7 @@ export function total(...parts: readonly (readonly [times: number, usage: Usage]
 }
 
 /** The `minute` row of `npm run bench`, start-up included. */
-export const CPU_SECONDS_A_FLOW = 50e-6;
+const CPU_SECONDS_A_FLOW = 40e-6;
 /** `npm run bench -- stages`. */
 const CHECKPOINTED_CPU = 16;
 
@@ -50,8 +53,10 @@ const EVENT_ROUNDS = 4;
 /** Instances are taken to be half used, so work costs twice its share of one. */
 const IDLE_SHARE = 2;
 const LEAST_BILLED_SECONDS = 1;
-const SECONDS = { request: 0.05, listedBlob: 0.0003, triggerCpu: 0.01, activityCpu: 0.05, measuring: 1 };
+const SECONDS = { request: 0.05, listedBlob: 0.0003, triggerCpu: 0.01, activityCpu: 0.05 };
 const PARALLEL_REQUESTS = 16;
+const PAGE_BLOBS = 5000;
+const RETENTION_HOURS = 30 * 24;
 const EVENTS_PER_PART = 5000;
 
 /** How the work of a minute is divided. */
@@ -71,24 +76,47 @@ function shapeOf({
   return { sweeps, events, rounds, reads, groups: Math.min(groups, Math.max(reads, bytes / 60 / GROUP_BYTES)) };
 }
 
-/** A listing of the live blobs of this hour and the last, and of a page of old ones, with their cursors. */
-function listing({ blobs, folders }: Load): Usage {
-  if (blobs === 0) return { lists: 2, table: 3 };
-  return { lists: 2 * folders + 1, table: 8 + Math.ceil((2 * folders) / PARALLEL_REQUESTS) + (3 * blobs) / 1000 };
+/** The listings of a minute, by the sweep and the monitor, and how long they take. */
+function listingOf({ blobs, folders, intervalSeconds }: Load): {
+  usage: Usage;
+  sweepSeconds: number;
+  monitorSeconds: number;
+} {
+  const sweeps = 60 / intervalSeconds;
+  if (blobs === 0)
+    return { usage: total([sweeps + MONITORS_A_MINUTE, { lists: 2, table: 3 }]), sweepSeconds: 0, monitorSeconds: 0 };
+  /** That many lists, of that many blobs, with their rows. */
+  const list = (lists: number, listed: number, table: number): Usage => ({
+    lists,
+    table,
+    seconds: (lists / PARALLEL_REQUESTS + table) * SECONDS.request + listed * SECONDS.listedBlob,
+  });
+  const hour = list(folders, blobs, Math.ceil(folders / PARALLEL_REQUESTS) + blobs / 1000);
+  const pages = Math.ceil((blobs * RETENTION_HOURS) / PAGE_BLOBS);
+  const page = list(1, Math.min(PAGE_BLOBS, blobs * RETENTION_HOURS), 4);
+  const restMinutes = Math.min(SETTLED_REST.longestMs / 60_000, ((pages - 1) * SETTLED_REST.intervalsAPage) / sweeps);
+  const busyShare = LAST_HOUR.busyMs / 3_600_000;
+  const { seconds: sweepSeconds = 0, ...sweep } = total(
+    [sweeps, list(0, 0, 5)],
+    [sweeps + busyShare * sweeps + (1 - busyShare) * Math.min(sweeps, 60_000 / LAST_HOUR.everyMs), hour],
+    [pages / Math.max(restMinutes, 1 / sweeps), page],
+    [DISCOVERY.aMinute, list(folders + DISCOVERY.folders, 0, 1)],
+  );
+  const { seconds: monitorSeconds = 0, ...monitor } = total([2, hour], [1, page], [1, list(0, 0, 4)]);
+  return { usage: total([1, sweep], [MONITORS_A_MINUTE, monitor]), sweepSeconds, monitorSeconds };
 }
 
 /** The executions, requests and traces of logflume's own code for one input. test/runtime/cost/ holds it to these. */
 export function appUsage(load: Load): Usage {
   const { sweeps, events, rounds, reads, groups } = shapeOf(load);
-  const { stages, blobs, folders } = load;
+  const { stages } = load;
   const flows = load.events / 60;
   const activities = rounds + groups * (stages === undefined ? 1 : stages + 3);
   const parts =
     stages === undefined ? 0 : groups * (stages + 1) + Math.max(groups, flows / EVENTS_PER_PART) * (stages + 1);
   return total(
-    [sweeps + MONITORS_A_MINUTE, listing(load)],
+    [1, listingOf(load).usage],
     [MONITORS_A_MINUTE, { traces: 1 }],
-    [blobs && DISCOVERY.aMinute, { lists: folders + DISCOVERY.folders }],
     [events, { executions: 1, table: 1 }],
     // The sweep's entries, and the pages of them that it and the rounds read.
     [reads - events + (events * sweeps) / EVENT_ROUNDS, { table: 1 / 100 }],
@@ -102,11 +130,6 @@ export function appUsage(load: Load): Usage {
     [parts, { lists: 1, reads: 2 }],
   );
 }
-
-const listingSeconds = (load: Load): number => {
-  const { lists = 0, table = 0 } = listing(load);
-  return (lists / PARALLEL_REQUESTS + table) * SECONDS.request + 3 * load.blobs * SECONDS.listedBlob;
-};
 
 /** All that a minute of an app with these inputs is billed for. */
 export function minuteUsage(loads: readonly Load[]): Usage {
@@ -123,12 +146,12 @@ export function minuteUsage(loads: readonly Load[]): Usage {
     Math.min(60, 2 * rounds * LEAST_BILLED_SECONDS) + IDLE_SHARE * (flowSeconds + activities * SECONDS.activityCpu),
     Math.max(
       LEAST_BILLED_SECONDS,
-      sum((load, { sweeps }) => sweeps * listingSeconds(load)),
+      sum((load) => listingOf(load).sweepSeconds),
     ),
     MONITORS_A_MINUTE *
       Math.max(
         LEAST_BILLED_SECONDS,
-        sum((load) => listingSeconds(load) + (load.blobs && SECONDS.measuring)),
+        sum((load) => listingOf(load).monitorSeconds),
       ),
   ];
   return total(

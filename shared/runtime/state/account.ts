@@ -12,7 +12,7 @@ export const STATE_TABLES = {
   deadLetters: "logflumeDeadLetters",
   counters: "logflumeCounters",
 } as const;
-export const STATE_CONTAINER = "logflume";
+const STATE_CONTAINER = "logflume";
 
 /** The tables and the container that hold logflume's state. Each is created at its first use. */
 export interface StateAccount {

@@ -7,15 +7,17 @@ import type { Starter } from "./messages.ts";
 import { describeFeed, reporting } from "./report.ts";
 
 const PASS_NOTE = "engine/pass";
+const HOUR_MS = 3_600_000;
 /** A stretch ends at this many unread blobs, or after this long, and the next goes on from there. */
 const STRETCH_UNITS = 1000;
 const STRETCH_MS = 20_000;
-const LONGEST_REST_MS = 3_600_000;
+/** A pass that finds nothing, among blobs that do not grow, only guards against the unusual. */
+export const SETTLED_REST = { intervalsAPage: 5, longestMs: 12 * HOUR_MS };
 
 /** Where a pass over every blob stands. Without `next`, it is at the start or has ended. */
-export type Pass = { next?: string; pages: number };
-/** `next` means something only for the `source` that gave it. */
-type StoredPass = Pass & { restUntil: number; source?: string };
+export type Pass = { next?: string; pages: number; isEventful?: boolean };
+/** `next` means something only for the `source` that gave it. `sweptMs` shows whether sweeps have been missed. */
+type StoredPass = Pass & { restUntil: number; source?: string; sweptMs?: number };
 
 /** Lists the next stretch of a pass, and puts its unread blobs on the waiting list, except those in `skip`. */
 export async function listStretch(
@@ -24,36 +26,65 @@ export async function listStretch(
   watch: BlobWatch,
   skip: ReadonlySet<string>,
   from: Pass,
-  mostPages = Number.POSITIVE_INFINITY,
 ): Promise<Pass & { found: number }> {
   const deadlineMs = Date.now() + STRETCH_MS;
   const entries: Entry[] = [];
-  let { next, pages } = from;
+  let { next, pages, isEventful } = from;
   do {
     const page = await watch.backlog(feed.cursors, next);
     for (const entry of page.units.map((unread) => entryOf(unread, "backlog")))
       if (!skip.has(entry.unit)) entries.push(entry);
+    isEventful ||= entries.length > 0 || !page.isSettled;
     next = page.next;
     pages++;
-  } while (
-    next !== undefined &&
-    entries.length < STRETCH_UNITS &&
-    pages - from.pages < mostPages &&
-    Date.now() < deadlineMs &&
-    !app.host.signal.aborted
-  );
+  } while (next !== undefined && entries.length < STRETCH_UNITS && Date.now() < deadlineMs && !app.host.signal.aborted);
   await feed.cursors.waiting.add(entries);
-  if (pages > 1 && mostPages > 1)
+  if (next !== undefined || from.pages > 0)
     app.host.log.info("listing old blobs", {
       ...describeFeed(feed),
       pages,
       unread: entries.length,
       finished: next === undefined,
     });
-  return { next, pages, found: entries.length };
+  return { next, pages, isEventful, found: entries.length };
 }
 
-/** Takes the stored pass one stretch further, unless the last has yet to be tried. Returns whether it has further to go. */
+/** A long pass rests for each page, so that listing costs a page a sweep at most. */
+function restAfter({ pages, isEventful }: Pass, { intervalSeconds }: BlobWatch): number {
+  const restMs = (pages - 1) * intervalSeconds * 1000;
+  return isEventful
+    ? Math.min(HOUR_MS, restMs)
+    : Math.min(SETTLED_REST.longestMs, restMs * SETTLED_REST.intervalsAPage);
+}
+
+/** Takes the stored pass one stretch further, unless it rests. */
+async function advancePass(
+  app: App,
+  feed: Feed,
+  watch: BlobWatch,
+  skip: ReadonlySet<string>,
+): Promise<{ found: number; more: boolean }> {
+  const { notes } = feed.cursors;
+  const stored = await notes.get<StoredPass>(PASS_NOTE);
+  const known = (stored?.value.source ?? feed.source) === feed.source ? stored?.value : undefined;
+  const sweptMs = Date.now();
+  const unsweptMs = sweptMs - (known?.sweptMs ?? 0);
+  // After an hour without sweeps, blobs may have stopped being live unseen.
+  if (known && sweptMs < known.restUntil && unsweptMs < HOUR_MS) {
+    if (unsweptMs > HOUR_MS / 4) await notes.put(PASS_NOTE, { ...known, sweptMs }, stored?.etag);
+    return { found: 0, more: false };
+  }
+  const { found, ...pass } = await listStretch(app, feed, watch, skip, known ?? { pages: 0 });
+  const more = pass.next !== undefined;
+  // Blobs on the pages before a gap must still get their pass soon.
+  pass.isEventful ||= known?.next !== undefined && unsweptMs >= HOUR_MS;
+  const next = more ? { ...pass, restUntil: 0 } : { pages: 0, restUntil: Date.now() + restAfter(pass, watch) };
+  if (more || pass.pages > 1 || known?.next !== undefined)
+    await notes.put(PASS_NOTE, { ...next, source: feed.source, sweptMs }, stored?.etag);
+  return { found, more };
+}
+
+/** Lists more old blobs once those listed before have all been tried. Returns whether the pass has further to go. */
 export function sweepBacklog(
   app: App,
   feed: Feed,
@@ -62,27 +93,15 @@ export function sweepBacklog(
   skip: ReadonlySet<string>,
 ): Promise<boolean> {
   return reporting(app, feed, "", async () => {
-    const { waiting, notes } = feed.cursors;
     const options = starter.laneOptions("backlog", watch.intervalSeconds);
     let [hasWork, isBusy] = [false, false];
-    for await (const entry of waiting.list("backlog")) {
+    for await (const entry of feed.cursors.waiting.list("backlog")) {
       hasWork ||= isDue(entry, options);
       isBusy = !entry.failures;
       if (isBusy) break;
     }
-    let more = isBusy;
-    const stored = isBusy ? undefined : await notes.get<StoredPass>(PASS_NOTE);
-    const known = (stored?.value.source ?? feed.source) === feed.source ? stored?.value : undefined;
-    if (!isBusy && Date.now() >= (known?.restUntil ?? 0)) {
-      const { next, pages, found } = await listStretch(app, feed, watch, skip, known ?? { pages: 0 });
-      // A long pass rests an interval for each page, so that listing costs about one page a sweep.
-      const restMs = Math.min(LONGEST_REST_MS, (pages - 1) * watch.intervalSeconds * 1000);
-      const pass =
-        next === undefined ? { pages: 0, restUntil: restMs && Date.now() + restMs } : { next, pages, restUntil: 0 };
-      if (pages > 1 || stored) await notes.put(PASS_NOTE, { ...pass, source: feed.source }, stored?.etag);
-      [hasWork, more] = [hasWork || found > 0, next !== undefined];
-    }
-    if (hasWork) await wakeLane(app, feed, starter, "backlog");
+    const { found, more } = isBusy ? { found: 0, more: true } : await advancePass(app, feed, watch, skip);
+    if (hasWork || found > 0) await wakeLane(app, feed, starter, "backlog");
     return more;
   });
 }

@@ -164,6 +164,8 @@ export interface Starter {
   /** How this host runs the lanes of an input with the given sweep interval. */
   laneOptions(lane: Lane, intervalSeconds: number): Omit<LaneJob, "feed" | "lane">;
   find(id: string): Promise<Running | undefined>;
+  /** Whether one that format 1 started is still running. */
+  hasInherited?(id: string): Promise<boolean>;
   start<Name extends OrchestrationName>(name: Name, id: string, input: Orchestrations[Name]): Promise<void>;
   /** Ends an orchestration that is stuck, and frees its id. */
   abandon(id: string): Promise<void>;

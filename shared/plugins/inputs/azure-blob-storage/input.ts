@@ -1,17 +1,17 @@
 import picomatch from "picomatch";
 import type { Batch } from "../../../core/pipeline/batch.ts";
 import type { CursorStore } from "../../../core/pipeline/cursor-store.ts";
-import type { SlicedInput, SliceEnd, Unread } from "../../../core/pipeline/input.ts";
+import type { BacklogPage, SlicedInput, SliceEnd, Unread } from "../../../core/pipeline/input.ts";
 import { lazy, memoize } from "../../../support/lazy.ts";
 import type { LogDetails } from "../../../support/log.ts";
 import { type Baseline, openBaseline } from "./baseline.ts";
 import { connect } from "./connection.ts";
 import { Container } from "./container.ts";
 import type { Cursor, Result, Slice } from "./cursor.ts";
-import { sortKeyOf } from "./dated.ts";
+import { hourOf, sortKeyOf } from "./dated.ts";
 import { formatChooser } from "./formats.ts";
+import { listLiveKnowing } from "./known-layout.ts";
 import { lastHour } from "./last-hour.ts";
-import { listLiveKnowing } from "./live.ts";
 import { measure } from "./measure.ts";
 import { plan, planFetched, roomFor, settle } from "./plan.ts";
 import { readSlice } from "./read.ts";
@@ -70,16 +70,17 @@ export async function createBlobInput(
 
   async function* live(cursors: CursorStore): AsyncGenerator<Unread> {
     const [startedMs, comparer] = [Date.now(), await comparerOf(cursors)];
-    for await (const blobs of listLiveKnowing(source, cursors.notes)) yield* (await comparer.unread(blobs)).map(sized);
+    for await (const blobs of listLiveKnowing(source, cursors.notes, { isSweep: true }))
+      yield* (await comparer.unread(blobs)).map(sized);
     logTime("listed the live blobs", startedMs, { container: container.path });
   }
 
-  async function backlog(cursors: CursorStore, from?: string): Promise<{ units: Unread[]; next: string | undefined }> {
+  async function backlog(cursors: CursorStore, from?: string): Promise<BacklogPage> {
     const [startedMs, comparer] = [Date.now(), await comparerOf(cursors)];
     const { blobs, next } = await container.list(prefix, from, { size: source.pageSize });
     const units = (await comparer.unreadOfPage(blobs, true)).map(sized);
     logTime("listed a page of blobs", startedMs, { blobs: blobs.length, unread: units.length });
-    return { units, next };
+    return { units, next, isSettled: blobs.every(({ name }) => !source.accepts(name) || hourOf(name) !== undefined) };
   }
 
   async function* read(name: string, slice: Slice, from = source): AsyncGenerator<Batch, SliceEnd<Result>, void> {

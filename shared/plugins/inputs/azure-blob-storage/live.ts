@@ -1,5 +1,3 @@
-import { gunzipSync, gzipSync } from "node:zlib";
-import type { Rows } from "../../../core/pipeline/cursor-store.ts";
 import type { BlobInfo } from "./container.ts";
 import { HOUR_MS, isLive } from "./dated.ts";
 import type { Source } from "./source.ts";
@@ -53,8 +51,12 @@ async function* findRoots(source: Source): AsyncGenerator<Root[]> {
   }
 }
 
-async function* listHours({ container }: Source, roots: readonly Root[], nowMs: number): AsyncGenerator<BlobInfo[]> {
-  const folders = [nowMs, nowMs - HOUR_MS].flatMap((ms) => roots.map((root) => hourFolder(root, ms)));
+async function* listHours(
+  { container }: Source,
+  roots: readonly Root[],
+  hours: readonly number[],
+): AsyncGenerator<BlobInfo[]> {
+  const folders = hours.flatMap((ms) => roots.map((root) => hourFolder(root, ms)));
   for (let from = 0; from < folders.length; from += PARALLEL_LISTINGS) {
     const listings = folders.slice(from, from + PARALLEL_LISTINGS).map((folder) => container.listAll(folder));
     yield (await Promise.all(listings)).flat();
@@ -62,36 +64,20 @@ async function* listHours({ container }: Source, roots: readonly Root[], nowMs: 
 }
 
 /** The blobs that are being written now, a few at a time. Its cost does not depend on how many old blobs there are. */
-export async function* listLive(source: Source, layout: Layout, nowMs = Date.now()): AsyncGenerator<BlobInfo[]> {
-  if (layout.roots && Date.now() < (layout.expiresMs ?? 0)) return yield* listHours(source, layout.roots, nowMs);
+export async function* listLive(
+  source: Source,
+  layout: Layout,
+  nowMs = Date.now(),
+  withLastHour = true,
+): AsyncGenerator<BlobInfo[]> {
+  const hours = withLastHour ? [nowMs, nowMs - HOUR_MS] : [nowMs];
+  if (layout.roots && Date.now() < (layout.expiresMs ?? 0)) return yield* listHours(source, layout.roots, hours);
   const page = await source.container.list(source.prefix, undefined, { size: source.smallContainer });
   if (page.next === undefined) return yield page.blobs.filter((blob) => isLive(blob, nowMs));
   const roots: Root[] = [];
   for await (const found of findRoots(source)) {
     roots.push(...found);
-    yield* listHours(source, found, nowMs);
+    yield* listHours(source, found, [nowMs, nowMs - HOUR_MS]);
   }
   Object.assign(layout, { roots, expiresMs: Date.now() + LAYOUT_LIFETIME_MS });
-}
-
-const LAYOUT_NOTE = "layout";
-/** A row holds half a million characters. */
-const LONGEST_LAYOUT = 400_000;
-
-/** `listLive` with a stored layout, because the instance that sweeps may start cold each minute. */
-export async function* listLiveKnowing(
-  source: Source,
-  notes: Rows,
-  { remembers = true } = {},
-): AsyncGenerator<BlobInfo[]> {
-  const stored = await notes.get<{ prefix: string; expiresMs: number; roots: string }>(LAYOUT_NOTE);
-  const known = stored?.value.prefix === source.prefix ? stored.value : undefined;
-  const layout: Layout = known
-    ? { ...known, roots: JSON.parse(gunzipSync(Buffer.from(known.roots, "base64")).toString()) }
-    : {};
-  yield* listLive(source, layout);
-  if (!remembers || layout.expiresMs === undefined || layout.expiresMs === known?.expiresMs) return;
-  const roots = gzipSync(JSON.stringify(layout.roots)).toString("base64");
-  if (roots.length < LONGEST_LAYOUT)
-    await notes.put(LAYOUT_NOTE, { prefix: source.prefix, expiresMs: layout.expiresMs, roots }, stored?.etag);
 }

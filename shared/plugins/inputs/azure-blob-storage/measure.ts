@@ -2,7 +2,7 @@ import type { CursorStore } from "../../../core/pipeline/cursor-store.ts";
 import type { Progress } from "../../../core/pipeline/input.ts";
 import { Baseline } from "./baseline.ts";
 import type { BlobInfo } from "./container.ts";
-import { listLiveKnowing } from "./live.ts";
+import { listLiveKnowing } from "./known-layout.ts";
 import { isUnreadable } from "./plan.ts";
 import type { Source } from "./source.ts";
 import { Comparer, type Unread } from "./unread.ts";
@@ -46,7 +46,7 @@ export async function measure(source: Source, cursors: CursorStore): Promise<Pro
   const startedMs = Date.now();
   const comparer = new Comparer(source, cursors, await Baseline.peek(cursors.notes));
   const listed: BlobInfo[] = [];
-  for await (const blobs of listLiveKnowing(source, cursors.notes, { remembers: false })) listed.push(...blobs);
+  for await (const blobs of listLiveKnowing(source, cursors.notes, { isSweep: false })) listed.push(...blobs);
   const live = await behindOf(source, await comparer.unread(listed));
   const seen = new Set(listed.map(({ name }) => name));
   const deadlineMs = Date.now() + source.measuringMs;

@@ -60,7 +60,7 @@ export async function* readMembers(
       return isDone ? { plan: { slices: [] }, source: unit, read: (slice) => instance.read(unit, slice) } : undefined;
     }
     // An orchestration of format 1 may still have it.
-    if (isUnclaimed(stored) && (await starter?.find(instanceIdOf(jobOf(feed, unit))))) return undefined;
+    if (isUnclaimed(stored) && (await starter?.hasInherited?.(instanceIdOf(jobOf(feed, unit))))) return undefined;
     const mostBytes = Math.min(LARGE_BYTES, Math.max(UNKNOWN_BYTES, alone === "ended" ? 0 : 2 * bytes));
     const opened = await within(SLOW_MS, instance.open(unit, stored?.value, feed.cursors, mostBytes));
     if (!opened)

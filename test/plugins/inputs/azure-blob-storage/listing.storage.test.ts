@@ -32,8 +32,11 @@ test("in a large container, live blobs are found by their hour's prefix, and the
   for (const sweep of ["first", "second"]) {
     expect((await Array.fromAsync(input.trigger.live(cursors), ({ unit }) => unit)).sort()).toEqual(live);
     const listings = via.take("list");
+    // The last hour's three folders are listed only now and then.
     if (sweep === "second")
-      expect(listings.map(({ url }) => /prefix=[^&]*\d\d\/(?:&|$)/.test(url))).toEqual(Array(6).fill(true));
+      expect(listings.map(({ url }) => /prefix=[^&]*\d\d\/(?:&|$)/.test(url))).toBeOneOf(
+        [3, 6].map((count) => Array(count).fill(true)),
+      );
   }
   const pages = [await input.trigger.backlog(cursors, undefined)];
   while (pages.at(-1).next) pages.push(await (await running.again()).input.trigger.backlog(cursors, pages.at(-1).next));

@@ -1,0 +1,90 @@
+/** An ordinary minute of 1,000 interfaces in 20 flow logs, through the built app. */
+import { expect, test } from "vitest";
+import { startBulkSink } from "../../../bench/bulk-sink.ts";
+import { Fleet } from "../../../bench/fleet.ts";
+import { usualLoad } from "../../../scripts/cost-tables.ts";
+import { appUsage } from "../../../shared/runtime/cost/usage.ts";
+import { blobFunctionName } from "../../../shared/runtime/workflow/function-names.ts";
+import { logflume } from "../../helpers/cli.ts";
+import { startDurableHost } from "../../helpers/durable-host.ts";
+import { scratch } from "../../helpers/pipeline.ts";
+import { newContainer, uniqueName } from "../../helpers/storage.ts";
+import { append, watchedStorage } from "../../plugins/inputs/azure-blob-storage/support.ts";
+
+const INTERFACES = 1000;
+/** What logflume promises at most, for each blob. */
+const LIMITS = {
+  sweep: { executions: 0.05, reads: 1.1, table: 0.15, lists: 0.06, bulks: 0.25, traces: 0.08 },
+  eventGrid: { executions: 1.1, reads: 1.1, table: 1.2, lists: 0.06, bulks: 0.25, traces: 0.15 },
+};
+
+test("a minute costs what the model says, with either trigger", { timeout: 900_000 }, async () => {
+  const [container, via] = [await newContainer(), await watchedStorage()];
+  const { containerName } = container;
+  let bulks = 0;
+  const sink = await startBulkSink(() => bulks++);
+  const pipeline = `input { azure_blob_storage { connection_string => "\${LOGFLUME_TRIGGER}" container => "${containerName}" codec => flowlog } }
+    output { elasticsearch { hosts => ["${sink}"] index => "flows" manage_template => false } }`;
+  const host = await startDurableHost({
+    AzureWebJobsStorage: via.connection,
+    LOGFLUME_TRIGGER: via.connection,
+    LOGFLUME_PIPELINES: scratch({ [`${uniqueName()}.conf`]: pipeline }),
+  });
+  const sweep = () => host.fireTimer("sweep");
+
+  async function count(work, triggers = 0) {
+    [bulks, host.replays, host.activityCalls.length, host.logs.length, via.calls.length] = [0, 0, 0, 0, 0];
+    await work();
+    await host.drain();
+    const calls = (...kinds) => via.calls.filter(({ kind }) => kinds.includes(kind)).length;
+    const lines = host.logs.map(({ message }) => JSON.parse(message));
+    return {
+      delivered: lines.reduce((sum, { delivered = 0 }) => sum + delivered, 0),
+      executions: triggers + host.replays + host.activityCalls.length,
+      reads: calls("download", "head", "blocklist"),
+      table: calls("table"),
+      lists: via.calls.length - calls("download", "head", "blocklist", "table"),
+      bulks,
+      traces: lines.length + 3 * host.activityCalls.length,
+    };
+  }
+  function check(trigger, counted, monitor) {
+    const modelled = appUsage(usualLoad(INTERFACES, { trigger }));
+    expect(counted.delivered).toBe(INTERFACES * 300);
+    for (const [meter, limit] of Object.entries(LIMITS[trigger])) {
+      expect(counted[meter] + monitor[meter] / 5, `${trigger} ${meter}`).toBeLessThanOrEqual(modelled[meter] + 0.001);
+      expect(counted[meter], `${trigger} ${meter}`).toBeGreaterThan(modelled[meter] * 0.6);
+      expect(modelled[meter] / INTERFACES, `${trigger} ${meter}`).toBeLessThanOrEqual(limit);
+    }
+  }
+
+  const fleet = new Fleet(container, INTERFACES);
+  // One more makes the container too large to be listed whole.
+  await append(container, fleet.names[0].replace(/y=\d+/, "y=2020"), "\n");
+  await fleet.grow(1);
+  await count(sweep);
+  await count(sweep);
+  const monitor = await count(() => host.fireTimer("monitor"));
+
+  await fleet.grow(300);
+  const swept = await count(sweep);
+  console.log(swept, monitor);
+
+  // A quarter of the blobs grows before each round. The sweep runs too, and the orchestration goes on into the next minute.
+  let quarter = 0;
+  async function nextQuarter() {
+    const [from, to] = [quarter * 250, ++quarter * 250];
+    await fleet.grow(300, from, to);
+    for (const name of fleet.names.slice(from, to))
+      await host.fireBlob(blobFunctionName(containerName), containerName, name);
+    if (quarter === 2) await sweep();
+  }
+  host.onTimer = () => (quarter < 4 ? nextQuarter() : Promise.reject(new Error("the minute is over")));
+  const byEvents = await count(nextQuarter, INTERFACES);
+  console.log(byEvents);
+  check("sweep", swept, monitor);
+  check("eventGrid", byEvents, monitor);
+
+  const estimate = await logflume(["estimate", "--json", "--interfaces", "1000"]);
+  expect(JSON.parse(estimate.stdout).inputs).toMatchObject([{ blobs: 1000, folders: 20, trigger: "sweep" }]);
+});
