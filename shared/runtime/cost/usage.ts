@@ -66,14 +66,16 @@ function shapeOf({
   blockBlobs,
   trigger,
   intervalSeconds,
-}: Load): Record<"sweeps" | "events" | "rounds" | "reads" | "groups", number> {
+}: Load): Record<"sweeps" | "events" | "rounds" | "looks" | "reads" | "groups", number> {
   const sweeps = 60 / intervalSeconds;
   const events = trigger === "eventGrid" ? blockBlobs : 0;
   const rounds = blobs === 0 ? 0 : events > 0 ? EVENT_ROUNDS : Math.min(1, sweeps);
   // Azure adds to a blob once a minute, and one read takes all that has come since the last.
   const reads = events + (blobs - events) * Math.min(1, sweeps);
   const groups = rounds && rounds * Math.ceil(Math.max(reads / GROUP_UNITS[0], bytes / 60 / GROUP_BYTES) / rounds);
-  return { sweeps, events, rounds, reads, groups: Math.min(groups, Math.max(reads, bytes / 60 / GROUP_BYTES)) };
+  // A round that the sweep started is followed by another look if it was long.
+  const looks = events > 0 ? rounds : 2 * rounds;
+  return { sweeps, events, rounds, looks, reads, groups: Math.min(groups, Math.max(reads, bytes / 60 / GROUP_BYTES)) };
 }
 
 /** The listings of a minute, by the sweep and the monitor, and how long they take. */
@@ -108,10 +110,10 @@ function listingOf({ blobs, folders, intervalSeconds }: Load): {
 
 /** The executions, requests and traces of logflume's own code for one input. test/runtime/cost/ holds it to these. */
 export function appUsage(load: Load): Usage {
-  const { sweeps, events, rounds, reads, groups } = shapeOf(load);
+  const { sweeps, events, looks, reads, groups } = shapeOf(load);
   const { stages } = load;
   const flows = load.events / 60;
-  const activities = rounds + groups * (stages === undefined ? 1 : stages + 3);
+  const activities = looks + groups * (stages === undefined ? 1 : stages + 3);
   const parts =
     stages === undefined ? 0 : groups * (stages + 1) + Math.max(groups, flows / EVENTS_PER_PART) * (stages + 1);
   return total(
@@ -121,7 +123,7 @@ export function appUsage(load: Load): Usage {
     // The sweep's entries, and the pages of them that it and the rounds read.
     [reads - events + (events * sweeps) / EVENT_ROUNDS, { table: 1 / 100 }],
     [reads, { reads: 1, table: 1 / 1000 }],
-    [rounds, { executions: events > 0 ? 2 : 1, table: 1 }],
+    [looks, { executions: events > 0 ? 2 : 1, table: 1 }],
     // Each activity is followed by a replay, and Durable writes three traces for it.
     [activities, { executions: 2, traces: 3 }],
     [groups, { table: 5, traces: 1, bulks: 1 / 2 }],
@@ -136,7 +138,7 @@ export function minuteUsage(loads: readonly Load[]): Usage {
   const sum = (figure: (load: Load, shape: ReturnType<typeof shapeOf>) => number): number =>
     loads.reduce((all, load) => all + figure(load, shapeOf(load)), 0);
   const [events, rounds] = [sum((_, shape) => shape.events), sum((_, shape) => shape.rounds)];
-  const activities = sum(({ stages }, { rounds, groups }) => rounds + groups * (stages === undefined ? 1 : stages + 3));
+  const activities = sum(({ stages }, { looks, groups }) => looks + groups * (stages === undefined ? 1 : stages + 3));
   const flowSeconds = sum(
     ({ events, stages }) => (events / 60) * CPU_SECONDS_A_FLOW * (stages === undefined ? 1 : CHECKPOINTED_CPU),
   );
@@ -163,6 +165,8 @@ export function minuteUsage(loads: readonly Load[]): Usage {
     [sum((_, shape) => (shape.events > 0 ? shape.rounds : 0)), HOST.timer],
     [rounds, HOST.round],
     [activities, HOST.activity],
+    // host.json keeps Durable's traces for `planGroups` out of the log.
+    [sum((_, shape) => shape.looks), { traces: -3 }],
     [1, { seconds: seconds.reduce((all, part) => all + part) }],
   );
 }

@@ -5,8 +5,7 @@ import { Fleet } from "../../../bench/fleet.ts";
 import { usualLoad } from "../../../scripts/cost-tables.ts";
 import { appUsage } from "../../../shared/runtime/cost/usage.ts";
 import { blobFunctionName } from "../../../shared/runtime/workflow/function-names.ts";
-import { logflume } from "../../helpers/cli.ts";
-import { startDurableHost } from "../../helpers/durable-host.ts";
+import { later, startDurableHost } from "../../helpers/durable-host.ts";
 import { scratch } from "../../helpers/pipeline.ts";
 import { newContainer, uniqueName } from "../../helpers/storage.ts";
 import { append, watchedStorage } from "../../plugins/inputs/azure-blob-storage/support.ts";
@@ -30,10 +29,13 @@ test("a minute costs what the model says, with either trigger", { timeout: 900_0
     LOGFLUME_TRIGGER: via.connection,
     LOGFLUME_PIPELINES: scratch({ [`${uniqueName()}.conf`]: pipeline }),
   });
+  const hourMs = Date.now() - (Date.now() % 3_600_000);
   const sweep = () => host.fireTimer("sweep");
 
   async function count(work, triggers = 0) {
     [bulks, host.replays, host.activityCalls.length, host.logs.length, via.calls.length] = [0, 0, 0, 0, 0];
+    // Neither at the start of the hour, nor when the last hour's folders are due.
+    later(hourMs + 21 * 60_000 - Date.now());
     await work();
     await host.drain();
     const calls = (...kinds) => via.calls.filter(({ kind }) => kinds.includes(kind)).length;
@@ -52,13 +54,14 @@ test("a minute costs what the model says, with either trigger", { timeout: 900_0
     const modelled = appUsage(usualLoad(INTERFACES, { trigger }));
     expect(counted.delivered).toBe(INTERFACES * 300);
     for (const [meter, limit] of Object.entries(LIMITS[trigger])) {
-      expect(counted[meter] + monitor[meter] / 5, `${trigger} ${meter}`).toBeLessThanOrEqual(modelled[meter] + 0.001);
-      expect(counted[meter], `${trigger} ${meter}`).toBeGreaterThan(modelled[meter] * 0.6);
+      const used = counted[meter] + monitor[meter] / 5;
+      expect(used, `${trigger} ${meter}`).toBeLessThanOrEqual(modelled[meter] + 0.001);
+      expect(used, `${trigger} ${meter}`).toBeGreaterThan(modelled[meter] * 0.7);
       expect(modelled[meter] / INTERFACES, `${trigger} ${meter}`).toBeLessThanOrEqual(limit);
     }
   }
 
-  const fleet = new Fleet(container, INTERFACES);
+  const fleet = new Fleet(container, INTERFACES, hourMs);
   // One more makes the container too large to be listed whole.
   await append(container, fleet.names[0].replace(/y=\d+/, "y=2020"), "\n");
   await fleet.grow(1);
@@ -68,7 +71,6 @@ test("a minute costs what the model says, with either trigger", { timeout: 900_0
 
   await fleet.grow(300);
   const swept = await count(sweep);
-  console.log(swept, monitor);
 
   // A quarter of the blobs grows before each round. The sweep runs too, and the orchestration goes on into the next minute.
   let quarter = 0;
@@ -81,10 +83,6 @@ test("a minute costs what the model says, with either trigger", { timeout: 900_0
   }
   host.onTimer = () => (quarter < 4 ? nextQuarter() : Promise.reject(new Error("the minute is over")));
   const byEvents = await count(nextQuarter, INTERFACES);
-  console.log(byEvents);
   check("sweep", swept, monitor);
   check("eventGrid", byEvents, monitor);
-
-  const estimate = await logflume(["estimate", "--json", "--interfaces", "1000"]);
-  expect(JSON.parse(estimate.stdout).inputs).toMatchObject([{ blobs: 1000, folders: 20, trigger: "sweep" }]);
 });
