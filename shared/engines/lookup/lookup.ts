@@ -1,4 +1,4 @@
-import type { PluginContext } from "../../core/pipeline/plugin.ts";
+import type { Lifecycle, PluginContext } from "../../core/pipeline/plugin.ts";
 import { messageOf } from "../../support/errors.ts";
 import { readBytes } from "../../support/text-file.ts";
 import { readShared } from "./shared-bytes.ts";
@@ -69,6 +69,15 @@ export class Lookup<T> {
   readonly start = async (): Promise<void> => {
     if (this.#table === undefined) await this.#load();
   };
+
+  /** Only a blob needs one: a local file has been read or checked already. */
+  get probe(): Lifecycle["probe"] {
+    if (this.#source.path !== undefined) return undefined;
+    return async () => {
+      await (this.#table === undefined ? this.#load() : this.#source.version());
+      return { works: `can read ${this.#source.name}` };
+    };
+  }
 
   /** The batch that finds a refresh due waits for it. Others go on with the table in use. */
   readonly beforeBatch = (): Promise<void> | undefined => {

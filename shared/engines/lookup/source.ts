@@ -57,8 +57,10 @@ function blobSource(url: URL, context: SourceContext): Source {
       if (timeout.aborted) throw new LogflumeError("unavailable", `cannot read ${name}: it took over ${limitMs} ms`);
       if (statusOf(error) === 404) throw new LogflumeError("config", `cannot read ${name}: there is no such blob`);
       const needs = signed ? "The SAS must allow reading, and be in date" : "The app needs Storage Blob Data Reader";
-      const cause =
-        kindOf(error) === "unauthorized" ? `access is denied. ${needs}.` : (codeOf(error) ?? messageOf(error));
+      // Azure's code tells a firewall from a role that is not yet in effect. A reply to HEAD has it only in a header.
+      const code =
+        codeOf(error) ?? (error as { details?: { errorCode?: string } }).details?.errorCode ?? messageOf(error);
+      const cause = kindOf(error) === "unauthorized" ? `access is denied. ${needs}. (${code})` : code;
       throw new LogflumeError(kindOf(error), `cannot read ${name}: ${cause}`);
     }
   }

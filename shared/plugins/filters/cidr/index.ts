@@ -139,7 +139,7 @@ With \`target\` it also names the address. \`network_path\` is then a CSV file w
         if (cells) target.set(event, { ...cells });
         return "matched";
       };
-      return { start: file.start, beforeBatch: file.beforeBatch, filter };
+      return { probe: file.probe, start: file.start, beforeBatch: file.beforeBatch, filter };
     }
     const fixed = fixedNetworks(network, (message) => context.warn("network", message));
     const varying = network.filter(({ constant }) => !constant);

@@ -174,6 +174,7 @@ An address that is missing, not valid or not in the database, as private ones ar
       ? (event, address) => lookup.table.locate(event, address)
       : bundledLocator(settings.default_database_type, options, context);
     return {
+      probe: lookup?.probe,
       start: lookup?.start,
       beforeBatch: lookup?.beforeBatch,
       filter(event: Event): Outcome {

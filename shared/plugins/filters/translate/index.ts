@@ -114,6 +114,7 @@ An exact lookup hardly slows as the dictionary grows, and 100,000 entries load i
     if (settings.dictionary.size > 0) context.report("dictionary_path", "set dictionary or dictionary_path, not both");
     const file = openDictionary(location, settings, context);
     return {
+      probe: file.probe,
       start: file.start,
       beforeBatch: file.beforeBatch,
       filter: compileUpdate(fields, (text) => file.table.translate(text)),
