@@ -9,8 +9,14 @@ export const SET_BY_TEMPLATE =
 export const NOT_ON_FLEX =
   /^(?:FUNCTIONS_(?:EXTENSION_VERSION|WORKER_RUNTIME.*|WORKER_PROCESS_COUNT)|WEBSITE_(?:RUN_FROM_PACKAGE|NODE_DEFAULT_VERSION|CONTENT.*|VNET_ROUTE_ALL|TIME_ZONE)|SCM_DO_BUILD_DURING_DEPLOYMENT|ENABLE_ORYX_BUILD|TZ)$/i;
 const SOUNDS_SECRET = /(?:PASSWORD|SECRET|TOKEN|(?:API|ACCESS)_?KEY)$/i;
-/** Stands for a secret whose value is not at hand. It has the form of an Elasticsearch API key. */
-const UNKNOWN_SECRET = "unknown:unknown";
+/** The default pipeline's settings that are secret only as a URL with a SAS or a password. */
+const UNKNOWN_URLS = new Map([
+  ["LOGFLUME_INVENTORY", "https://unknown.invalid/unknown?sig=unknown"],
+  ["ELASTICSEARCH_URL", "https://unknown.invalid"],
+]);
+
+/** Stands for a secret whose value is not at hand. Any other has the form of an Elasticsearch API key. */
+const unknownSecret = (name: string): string => UNKNOWN_URLS.get(name) ?? "unknown:unknown";
 
 export function settingProblems({ settings = {}, secretNames = [], alerts = true }: Parameters): string[] {
   const problems: string[] = [];
@@ -52,8 +58,8 @@ export function appEnvironment(
 ): Record<string, string> {
   const endpoint = `https://${account}.blob.core.windows.net/`;
   return Object.fromEntries([
-    ...Object.entries(settings).map(([name, value]) => [name, isVaultReference(value) ? UNKNOWN_SECRET : value]),
-    ...secretNames.map((name) => [name, secrets.get(name)?.reveal() ?? UNKNOWN_SECRET]),
+    ...Object.entries(settings).map(([name, value]) => [name, isVaultReference(value) ? unknownSecret(name) : value]),
+    ...secretNames.map((name) => [name, secrets.get(name)?.reveal() ?? unknownSecret(name)]),
     ["LOGFLUME_SOURCE", `BlobEndpoint=${endpoint}`],
     ...(trigger === "sweep" ? [] : [[`${TRIGGER_CONNECTION}__blobServiceUri`, endpoint]]),
   ]);

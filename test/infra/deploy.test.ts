@@ -148,6 +148,13 @@ test("--dry-run prints each step, and needs no tool and no secret", async () => 
   );
 });
 
+test.each([
+  { secretNames: ["LOGFLUME_INVENTORY", "ELASTICSEARCH_URL"], settings: { LOGFLUME_ROLLUP: "true" } },
+  { settings: { ...sample.settings, LOGFLUME_INVENTORY: "@Microsoft.KeyVault(VaultName=own;SecretName=inventory)" } },
+])("a secret URL that is not at hand is not taken for a file: %j", async (parameters) => {
+  expect(await fakeCloud({}, [])(parameters, { flags: ["--dry-run"] })).toMatchObject({ code: 0, stderr: "" });
+});
+
 const firewalled = {
   account: { kind: "StorageV2", networkRuleSet: { defaultAction: "Deny", virtualNetworkRules: [] } },
 };
