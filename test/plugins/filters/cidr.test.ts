@@ -124,6 +124,7 @@ describe("target", () => {
     ["Excel's UTF-8, with an empty row and column", `\ufeff${csv(",").replaceAll("\r", ",\r")},,,\r\n`],
     ["Excel's semicolons, in Windows-1252", Buffer.from(csv(";"), "latin1")],
     ["Excel's Unicode text", Buffer.from(`\ufeff${csv("\t")}`, "utf16le")],
+    ["comments", `# Offices, "kept" by hand\r\n${csv(",")}#11.0.0.0/8,closed,\r\n`],
     ["a sep= line and a capital", `sep=;\r\n${csv(";").replace("network", '"Network"')}`],
     [
       "the network last",

@@ -47,8 +47,11 @@ function readList(text: string, name: string, separator: string, remarks: Remark
   return { networks, cells: [] };
 }
 
-function readTable(text: string, name: string, separator: string, remarks: Remarks): Entries {
-  const rows = readRows(text, name, separator, () => {});
+function readTable(text: string, name: string, header: RegExpExecArray, remarks: Remarks): Entries {
+  // Below the header, a row may start with a name such as #12, unless it starts with its network.
+  const end = header[1] ? text.length : header.index;
+  const withoutComments = text.slice(0, end).replace(/^ *#.*/gm, "") + text.slice(end);
+  const rows = readRows(withoutComments, name, header[1] ?? header[2], () => {});
   // Thousands of prefixes have the same cells. Sharing them saves memory, and keeps them in the processor's cache.
   const shared = memoize(
     (json: string): Fields | undefined => (json === "{}" ? undefined : JSON.parse(json)),
@@ -93,7 +96,7 @@ export function parseNetworkFile(bytes: Buffer, options: FileOptions, loading: L
     );
   const remarks = new Remarks();
   const { networks, cells } = header
-    ? readTable(text, name, header[1] ?? header[2] ?? ",", remarks)
+    ? readTable(text, name, header, remarks)
     : readList(text, name, options.separator ?? "\n", remarks);
   const file = { networks: new NetworkSet(networks), cells };
   const [first] = remarks.messages;
