@@ -1,6 +1,7 @@
 /** The two servers' ways to delete an index when it is old. */
 import type { Fields } from "../../shared/core/event/value.ts";
 import { apiPath, type SearchConnection } from "../../shared/engines/elasticsearch/connection.ts";
+import { OWN_MARK } from "../../shared/plugins/outputs/elasticsearch/placement.ts";
 import { LogflumeError } from "../../shared/support/errors.ts";
 import { type DailyIndices, LIFECYCLE_SETTING } from "./daily-indices.ts";
 
@@ -21,15 +22,24 @@ async function readPolicy<T>(connection: SearchConnection, path: string, feature
   throw new LogflumeError("config", `${connection.label} has no ${feature}, so --retention cannot work there`);
 }
 
+/** Other indices may be under such a policy, and a shorter time or a lost snapshot would cost their data. */
+const notOurs = (policy: string): LogflumeError =>
+  new LogflumeError(
+    "refused",
+    `the policy ${policy} exists, and setup did not write all of it, so --retention leaves it alone. Change its time yourself, or remove it.`,
+  );
+
 export function elasticsearchPolicies(connection: SearchConnection, { policy, pattern }: DailyIndices): PolicyApi {
   return {
     async prepare(days) {
       const path = apiPath`/_ilm/policy/${policy}`;
-      type Stored = Record<string, { policy: { phases: Fields } }>;
+      type Stored = Record<string, { policy: { phases: Record<string, { actions: Fields }>; _meta?: Fields } }>;
       const stored = (await readPolicy<Stored>(connection, path, "index lifecycle management (ILM)"))?.[policy]?.policy;
-      // Phases that the user has added stay.
-      const phases = { ...stored?.phases, delete: { min_age: `${days}d`, actions: { delete: {} } } };
-      return () => connection.send({ method: "PUT", path, body: { policy: { ...stored, phases } } });
+      if (stored && stored._meta?.managed_by !== OWN_MARK.managed_by) throw notOurs(policy);
+      // What the user has added stays, such as a warm phase or a wait for a snapshot.
+      const actions = { delete: {}, ...stored?.phases.delete?.actions };
+      const phases = { ...stored?.phases, delete: { min_age: `${days}d`, actions } };
+      return () => connection.send({ method: "PUT", path, body: { policy: { _meta: OWN_MARK, ...stored, phases } } });
     },
     async assigned() {
       const indices = await connection.json<Record<string, { settings: Record<string, string> }>>({
@@ -48,17 +58,23 @@ export function elasticsearchPolicies(connection: SearchConnection, { policy, pa
 }
 
 const ISM_POLICY_KEY = "index.plugins.index_state_management.policy_id";
+const ISM_MARK = "Written by logflume setup.";
 
 export function openSearchPolicies(connection: SearchConnection, { policy, pattern }: DailyIndices): PolicyApi {
   return {
     async prepare(days) {
       const path = apiPath`/_plugins/_ism/policies/${policy}`;
-      type Stored = { _seq_no: number; _primary_term: number };
+      type Policy = { description?: string; states: { actions: Fields[] }[] };
+      type Stored = { _seq_no: number; _primary_term: number; policy: Policy };
       const stored = await readPolicy<Stored>(connection, path, "Index State Management plugin (ISM)");
+      const isOurs = ({ description, states }: Policy): boolean =>
+        Boolean(description?.includes(ISM_MARK)) &&
+        states.flatMap(({ actions }) => actions).every((action) => "delete" in action);
+      if (stored && !isOurs(stored.policy)) throw notOurs(policy);
       const query = stored && { if_seq_no: stored._seq_no, if_primary_term: stored._primary_term };
       const body = {
         policy: {
-          description: `Deletes ${pattern} after ${days} days. Written by logflume setup.`,
+          description: `Deletes ${pattern} after ${days} days. ${ISM_MARK}`,
           default_state: "keep",
           states: [
             {

@@ -16,17 +16,18 @@ export function parseDays(text: string): number {
   throw usageError(`--retention takes a number of days, such as 30d, not "${text}"`);
 }
 
+type Created = Record<string, { settings: { index: { creation_date: string } } }>;
+
+const readCreated = ({ connection }: Target, { pattern }: DailyIndices): Promise<Created> =>
+  connection.json({ method: "GET", path: apiPath`/${pattern}/_settings/index.creation_date` });
+
 async function assignToExisting(
-  { connection }: Target,
+  created: Created,
   steps: Steps,
   api: PolicyApi,
   daily: DailyIndices,
   days: number,
 ): Promise<void> {
-  const created = await connection.json<Record<string, { settings: { index: { creation_date: string } } }>>({
-    method: "GET",
-    path: apiPath`/${daily.pattern}/_settings/index.creation_date`,
-  });
   const indices = Object.keys(created).filter(daily.includes).sort();
   if (indices.length === 0) return;
   const assigned = await api.assigned();
@@ -52,13 +53,17 @@ async function assignToExisting(
 /** Installs the policy and the template, and gives the policy to the daily indices that have none. */
 export async function setUpWithRetention(target: Target, steps: Steps, days: number): Promise<void> {
   const daily = dailyIndices(target.destination);
-  if (!daily) {
+  async function decline(cause: string): Promise<void> {
     await setUpTemplate(target, steps);
-    steps.notDone(
-      `--retention needs an index such as "flows-%{+yyyy.MM.dd}", which the output ${target.context.id} lacks`,
-    );
-    return;
+    steps.notDone(`--retention ${cause}`);
   }
+  if (!daily)
+    return decline(`needs an index such as "flows-%{+yyyy.MM.dd}", which the output ${target.context.id} lacks`);
+  const other = Object.keys(await readCreated(target, daily)).find(daily.isOfOtherSeries);
+  if (other)
+    return decline(
+      `would also delete later indices like ${other}, because they match ${daily.pattern}. Give one of the two series another name.`,
+    );
   const isOpenSearch = (await target.connection.product()) === "opensearch";
   const api = (isOpenSearch ? openSearchPolicies : elasticsearchPolicies)(target.connection, daily);
   await steps.change(
@@ -68,5 +73,5 @@ export async function setUpWithRetention(target: Target, steps: Steps, days: num
   const written = await setUpTemplate(target, steps);
   // OpenSearch's policy names its indices itself.
   if (!isOpenSearch) await namePolicyInTemplate(target, steps, daily, written);
-  await assignToExisting(target, steps, api, daily, days);
+  await assignToExisting(await readCreated(target, daily), steps, api, daily, days);
 }

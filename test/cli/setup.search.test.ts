@@ -64,13 +64,54 @@ describe.each(searchServers())("on %s", (_name, server) => {
     const stored = await cluster.request("GET", path);
     expect(JSON.stringify(stored)).toMatch(/"min_(?:index_)?age":"90d"/);
     if (isOpenSearch) {
-      expect(stored.policy.ism_template).toMatchObject([{ index_patterns: [`${index}-2*.*.*`] }]);
+      expect(stored.policy.ism_template).toMatchObject([{ index_patterns: [`${index}-20*.*.*`] }]);
       // The real one takes the new version at its next run.
       if (!cluster.isReal) expect(await stateOf("2026.01.01")).toContain(`"policy_seq_no":${stored._seq_no}`);
     } else {
-      for (const suffix of ["2026.01.04", "archive2"]) await cluster.request("PUT", `/${index}-${suffix}`, {});
-      expect(await hasPolicy("2026.01.04", "archive2")).toEqual([true, false]);
+      for (const suffix of ["2026.01.04", "archive2", "2-2026.01.04"])
+        await cluster.request("PUT", `/${index}-${suffix}`, {});
+      expect(await hasPolicy("2026.01.04", "archive2", "2-2026.01.04")).toEqual([true, false, false]);
     }
+  });
+
+  test("retention keeps off another series, another's policy and a user's snapshots", async () => {
+    const index = server.uniqueIndex("near");
+    const cluster = await withRetention(server);
+    const path = `${cluster.isOpenSearch ? "/_plugins/_ism/policies" : "/_ilm/policy"}/${index}-retention`;
+    const retain = (days) => setup(cluster.url, index, "--retention", days);
+    const stored = () => cluster.request("GET", path).then((reply) => reply[`${index}-retention`] ?? reply);
+    async function edit(change) {
+      const { policy, _seq_no, _primary_term } = await stored();
+      change(policy);
+      const query = cluster.isOpenSearch ? `?if_seq_no=${_seq_no}&if_primary_term=${_primary_term}` : "";
+      await cluster.request("PUT", path + query, { policy });
+      return stored();
+    }
+
+    await cluster.request("PUT", `/${index}-2024-2026.01.01`, {});
+    expect(await retain("30d")).toMatchObject({
+      code: 2,
+      stdout: expect.stringContaining(`would also delete later indices like ${index}-2024-2026.01.01`),
+    });
+    await expect(stored()).rejects.toMatchObject({ status: 404 });
+    await server.request("DELETE", `/${index}-2024-2026.01.01`);
+    expect((await retain("30d")).code).toBe(0);
+
+    if (!cluster.isReal && !cluster.isOpenSearch) {
+      // A real server would want that snapshot policy to exist.
+      const wait_for_snapshot = { policy: "nightly" };
+      await edit((policy) => Object.assign(policy.phases.delete.actions, { wait_for_snapshot }));
+      await retain("60d");
+      expect((await stored()).policy.phases.delete).toEqual({
+        min_age: "60d",
+        actions: { delete: {}, wait_for_snapshot },
+      });
+    }
+    const theirs = await edit((policy) =>
+      cluster.isOpenSearch ? policy.states[0].actions.push({ read_only: {} }) : delete policy._meta,
+    );
+    expect(await retain("1d")).toMatchObject({ code: 2, stderr: expect.stringContaining("leaves it alone") });
+    expect(await stored()).toEqual(theirs);
   });
 
   test("retention says what it cannot do", async () => {
