@@ -20,6 +20,7 @@ const OPTIONS = {
   kibana: { type: "string" },
   "dry-run": { type: "boolean" },
   without: { type: "string" },
+  output: { type: "string" },
   help: { type: "boolean", short: "h" },
   version: { type: "boolean", short: "V" },
 } as const;
@@ -35,7 +36,7 @@ export const USAGE = `Usage:
   logflume check --connect PATH...         also try its storage and Elasticsearch, indexing nothing
   logflume test PATH...                    run a pipeline's own test file (NAME.test.yaml)
   logflume setup [-f PATH] [--dry-run]     install the index template; also --retention 30d, --kibana URL
-  logflume inventory FILE...               print a CSV of names for addresses, from az output; --without VNET,...
+  logflume inventory FILE...               print a CSV of names for addresses, from az output; --output FILE, --without VNET,...
   logflume estimate -f PATH [--json]       print the monthly bill, from the last hour of logs; or --interfaces N
   logflume status -f PATH [--json]         show whether each input keeps up; --serve PORT serves the page
   logflume dead-letters list -f PATH       show what could not be delivered; --json prints an object a line
@@ -61,7 +62,13 @@ export function usageError(message: string): LogflumeError {
 }
 
 /** Flags that another command must not pass over: it would do in earnest what `--dry-run` was meant to show. */
-const ONLY_FOR = { "dry-run": "setup", retention: "setup", kibana: "setup", without: "inventory" } as const;
+const ONLY_FOR = {
+  "dry-run": "setup",
+  retention: "setup",
+  kibana: "setup",
+  without: "inventory",
+  output: "inventory",
+} as const;
 
 export function refuseMisplacedFlags(flags: Flags, command: string | undefined): void {
   for (const [flag, owner] of Object.entries(ONLY_FOR))

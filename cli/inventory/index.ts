@@ -1,3 +1,4 @@
+import { writeFileSync } from "node:fs";
 import { compareNetworks, NetworkSet } from "../../shared/engines/network/network-set.ts";
 import { LogflumeError } from "../../shared/support/errors.ts";
 import { didYouMean } from "../../shared/support/nearest.ts";
@@ -46,12 +47,14 @@ export function inventoryRows(
 }
 
 export async function inventory({ flags }: Invocation, paths: string[]): Promise<number> {
-  if (paths.length === 0) throw usageError("use: logflume inventory FILE... > inventory.csv");
+  if (paths.length === 0) throw usageError("use: logflume inventory FILE... --output inventory.csv");
   const warn = (message: string): void => void process.stderr.write(`warning: ${printable(message)}\n`);
   const resources = paths.flatMap((path) => parseResources(readTextFile(path), path, warn));
   const rows = inventoryRows(resources, warn, flags.without?.split(/\s*,\s*/));
   if (rows.length === 0) throw new LogflumeError("config", "the files hold no addresses");
-  process.stdout.write(toCsv(rows));
+  // PowerShell's `>` garbles letters outside ASCII, and any shell's empties the last good file before a failure.
+  if (flags.output === undefined) process.stdout.write(toCsv(rows));
+  else writeFileSync(flags.output, toCsv(rows));
   const count = (column: keyof Row["cells"]): string => formatCount(rows.filter(({ cells }) => cells[column]).length);
   process.stderr.write(
     `Rows: ${formatCount(rows.length)} (machines ${count("machine")}, Azure services ${count("service")}, overlaps ${count("overlap")})\n`,

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { inventoryRows } from "../../cli/inventory/index.ts";
 import { parseResources } from "../../cli/inventory/resource.ts";
@@ -152,9 +153,11 @@ test("the command reads what PowerShell saved, and writes nothing if a file is b
     stdout: `\ufeff${HEADER}\n10.0.0.0/16,,,büro,Net,northeurope,,\n`,
     stderr: "Rows: 1 (machines 0, Azure services 0, overlaps 0)\n",
   });
-  expect(await logflume(["inventory", "vnets.json", "table.txt"], { cwd })).toMatchObject({
+  expect(await logflume(["inventory", "vnets.json", "--output", "i.csv"], { cwd })).toMatchObject({ stdout: "" });
+  expect(await logflume(["inventory", "vnets.json", "table.txt", "--output", "i.csv"], { cwd })).toMatchObject({
     code: 1,
     stdout: "",
     stderr: expect.stringMatching(/table\.txt is not JSON.*--output json/s),
   });
+  expect(readFileSync(`${cwd}/i.csv`, "utf8")).toBe(`\ufeff${HEADER}\n10.0.0.0/16,,,büro,Net,northeurope,,\n`);
 });
