@@ -1,18 +1,27 @@
-/** Grows blobs while everything around two running processes fails. `npm run soak` is the long form. */
+/** Grows blobs while everything around two running processes fails, or is changed. `npm run soak` is the long form. */
+import { readFileSync, writeFileSync } from "node:fs";
+import pLimit from "p-limit";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { FlowGenerator } from "../cli/demo/flow-generator.ts";
+import { GROUP_UNITS, LARGE_BYTES } from "../shared/runtime/workflow/groups/entries.ts";
 import { jsonLines, logflume, startLogflume } from "./helpers/cli.ts";
 import { startFaultProxy } from "./helpers/fault-proxy.ts";
 import { defaultPipelineCopy, documentKey, growingLog, tupleKey } from "./helpers/flows.ts";
-import { allDocuments, countDocuments, searchUrl, uniqueIndex } from "./helpers/search.ts";
+import { allDocuments, countDocuments, request, searchUrl, uniqueIndex } from "./helpers/search.ts";
 import { azurite } from "./helpers/storage.ts";
 import { startStorageProxy } from "./helpers/storage-proxy.ts";
 
 const SEED = 20;
 const SOAK = import.meta.env.MODE === "soak";
-const { steps, blobs, records, perRecord, leastFaults, minutes } = SOAK
-  ? { steps: 50, blobs: 8, records: 5, perRecord: 500, leastFaults: 200, minutes: 60 }
-  : { steps: 5, blobs: 4, records: 2, perRecord: 50, leastFaults: 20, minutes: 8 };
+const { steps, blobs, smallBlobs, records, perRecord, leastFaults, minutes } = SOAK
+  ? { steps: 50, blobs: 8, smallBlobs: 300, records: 5, perRecord: 500, leastFaults: 200, minutes: 60 }
+  : { steps: 4, blobs: 4, smallBlobs: GROUP_UNITS[0] + 10, records: 2, perRecord: 50, leastFaults: 20, minutes: 8 };
+/** The steps in which something else happens. No process is killed in an even one. */
+const AT = SOAK
+  ? { edit: 25, block: 20, smallBlobs: [0, 11, 20, 25, 37], burst: [7, 20, 32] }
+  : { edit: 3, block: 2, smallBlobs: [0], burst: [] };
+/** Enough for a first slice, and then two side by side. */
+const BURST_RECORDS = 280;
 
 const SEARCH_FAULTS = {
   "reply dropped": { drop: "reply" },
@@ -43,8 +52,27 @@ function awkwardRecord() {
   return { text: text.replace(tuples[0], `${tuples[0]}","damaged","${tuples[0]}`), tuples: [tuples[0], tuples[0]] };
 }
 
+/** Until the edit, the pipeline gives these flows text where the index has an object, so the server refuses them. */
+const REFUSED_BELOW_PORT = 33_300;
+const MISTAKE = `filter { if [source][port] < ${REFUSED_BELOW_PORT} { mutate { replace => { "[source][geo]" => "?" } } } }`;
+const isRefused = (tuple) => Number(tuple.split(",")[3]) < REFUSED_BELOW_PORT;
+
+/** Puts the mistake in. The edit that it gives takes it out, swaps the inputs and renames the output. */
+function spoilPipeline(path) {
+  // One index, so that a block holds all of it at midnight too.
+  const text = readFileSync(path, "utf8").replace("-%{+yyyy.MM.dd}", "-all");
+  writeFileSync(path, text + MISTAKE);
+  const [nsg, vnet] = text.match(/azure_blob_storage \{.*?\n {2}\}/gs);
+  const edited = text
+    .replace(`${nsg}\n  ${vnet}`, () => `${vnet}\n  ${nsg}`)
+    .replace('id => "elasticsearch"', 'id => "search"');
+  expect(edited).toMatch(/id => "vnet".*id => "nsg".*id => "search"/s);
+  return () => writeFileSync(path, edited);
+}
+
 test(`the server ends with exactly the ledger's tuples`, { timeout: minutes * 60_000 }, async () => {
   const { path, containers } = await defaultPipelineCopy(undefined, "interval => 1");
+  const editPipeline = spoilPipeline(path);
   const index = uniqueIndex("ledger");
   const counts = { killed: 0 };
   const [searchFault, storageFault] = [
@@ -90,24 +118,41 @@ test(`the server ends with exactly the ledger's tuples`, { timeout: minutes * 60
   const logs = Array.from({ length: blobs }, (_, at) =>
     at % 2 ? growingLog(containers.nsg, "nsg", SEED + at) : growingLog(containers.vnet, "vnet", SEED + at),
   );
-  const ledger = () => logs.flatMap(({ tuples }) => tuples);
+  const smallLogs = Array.from({ length: smallBlobs }, (_, at) => growingLog(containers.vnet, "vnet", 1000 + at));
+  const ledger = () => [...logs, ...smallLogs].flatMap(({ tuples }) => tuples);
+  const patiently = { timeout: 300_000, interval: 500 };
+  const setBlock = (isBlocked) => request("PUT", `/${index}-all/_settings`, { "index.blocks.write": isBlocked });
   const unseen = () => [
     ...Object.keys({ ...SEARCH_FAULTS, ...STORAGE_FAULTS }).filter((name) => !counts[name]),
     ...workers.filter(({ bulks }) => bulks === 0),
   ];
   const faults = () => Object.values(counts).reduce((sum, count) => sum + count);
-  let step = 0;
+  let [step, refused] = [0, 0];
   for (; step < steps || unseen().length > 0 || faults() < leastFaults; step++) {
     killsDue = step % 2;
+    if (step === AT.edit) {
+      editPipeline();
+      for (const worker of workers) worker.restart();
+    }
+    if (step === AT.block) await setBlock(true);
+    if (AT.smallBlobs.includes(step)) await pLimit(8).map(smallLogs, (log) => log.grow(5));
+    for (const log of AT.burst.includes(step) ? logs.slice(0, 2) : []) {
+      const before = log.blob.size;
+      await log.grow(perRecord, BURST_RECORDS);
+      expect(log.blob.size - before).toBeGreaterThan(LARGE_BYTES);
+    }
     for (const log of logs) await log.grow(perRecord, records);
     const awkward = awkwardRecord();
     await logs[0].blob.append([awkward.text]);
     logs[0].tuples.push(...awkward.tuples);
-    const written = ledger().length;
-    await vi.waitUntil(async () => (await countDocuments(`${index}-*`)) >= written, {
-      timeout: 300_000,
-      interval: 500,
-    });
+    if (step === AT.block) {
+      const saysSo = ({ process }) => /ERROR.*takes no documents.*Lift the block/.test(process.output.stderr);
+      await vi.waitUntil(() => workers.some(saysSo), patiently);
+      await setBlock(false);
+    }
+    if (step < AT.edit) refused = ledger().filter(isRefused).length;
+    const due = ledger().length - refused;
+    await vi.waitUntil(async () => (await countDocuments(`${index}-*`)) >= due, patiently);
   }
   // Only kills ended a process; none crashed. What the last kill leaves uncommitted, one clean run finishes.
   expect(workers.map(({ process }) => process.child.exitCode)).toEqual([null, null]);
@@ -115,10 +160,23 @@ test(`the server ends with exactly the ledger's tuples`, { timeout: minutes * 60
   const clean = { env: settings(azurite(), searchUrl()) };
   expect((await logflume(["-f", path, "--once"], clean)).code).toBe(0);
 
+  // The block made no letters. A refused flow has one, unless a kill came first and the mended pipeline read it again.
+  const listLetters = async () =>
+    jsonLines((await logflume(["dead-letters", "list", "--json", "-f", path], clean)).stdout);
+  const waiting = (await listLetters()).filter(({ reason }) => !reason.includes('"damaged"'));
+  expect(waiting.filter(({ reason }) => !reason.includes("source.geo"))).toEqual([]);
+  const missing = ledger().length - (await countDocuments(`${index}-*`));
+  expect(missing).toBeGreaterThan(0);
+  expect(waiting.length).toBeGreaterThanOrEqual(missing);
+  expect(waiting.length).toBeLessThanOrEqual(refused);
+  // It exits with 2, because the damaged tuples stay.
+  expect((await logflume(["dead-letters", "replay", "-f", path], clean)).code).toBe(2);
+
   const found = [];
-  // A blob at a time, so that a million documents are never in memory together.
-  for (const { name } of logs) {
-    const hits = await allDocuments(`${index}-*`, { term: { "azure.flow_log.mac": /macAddress=(\w+)/.exec(name)[1] } });
+  // A large blob at a time, so that a million documents are never in memory together.
+  for (const some of [...logs.map((log) => [log]), smallLogs]) {
+    const macs = some.map(({ name }) => /macAddress=(\w+)/.exec(name)[1]);
+    const hits = await allDocuments(`${index}-*`, { terms: { "azure.flow_log.mac": macs } });
     for (const { _source } of hits) found.push(documentKey(_source));
   }
   const expected = ledger().map(tupleKey).sort();
@@ -129,7 +187,7 @@ test(`the server ends with exactly the ledger's tuples`, { timeout: minutes * 60
       .filter((key, at) => key !== expected[at])
       .slice(0, 5),
   ).toEqual([]);
-  const letters = jsonLines((await logflume(["dead-letters", "list", "--json", "-f", path], clean)).stdout);
+  const letters = await listLetters();
   expect(letters.map(({ reason }) => reason)).toEqual(Array(step).fill(expect.stringContaining('"damaged"')));
   const { inputs } = JSON.parse((await logflume(["status", "--json", "-f", path], clean)).stdout).pipelines[0];
   expect(inputs.map(({ bytesBehind }) => bytesBehind)).toEqual([0, 0]);
@@ -137,7 +195,7 @@ test(`the server ends with exactly the ledger's tuples`, { timeout: minutes * 60
   expect(counts.killed).toBeGreaterThanOrEqual(2);
   expect(documentsSent).toBeGreaterThan(expected.length);
   console.log(
-    `${expected.length} tuples, each once; ${documentsSent} documents sent; ${letters.length} dead letters; ${faults()} faults:`,
+    `${expected.length} tuples, each once; ${documentsSent} documents sent; ${waiting.length} letters replayed; ${letters.length} dead letters; ${faults()} faults:`,
     counts,
   );
 });
