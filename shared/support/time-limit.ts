@@ -33,17 +33,15 @@ export function withinTime<T>(limitMs: number, work: () => T): T | typeof TIMED_
 /** How long items run together under one watchdog. */
 const STRETCH_MS = 200;
 
-/**
- * Maps `items`, giving each up to `limitMs`. They run together; one that is under way when the stretch ends
- * starts again alone, with the whole limit. The event loop gets a turn after it, and `signal` can end the rest.
- */
-export async function mapWithinTime<Item, Result>(
+type Timed<Result> = Result | typeof TIMED_OUT;
+
+/** Items run together. One that is under way when the stretch ends starts again alone, and its result is yielded. */
+function* inStretches<Item, Result>(
   items: readonly Item[],
   limitMs: number,
   work: (item: Item) => Result,
-  signal?: AbortSignal,
-): Promise<(Result | typeof TIMED_OUT)[]> {
-  const results: (Result | typeof TIMED_OUT)[] = [];
+  results: Timed<Result>[],
+): Generator<Timed<Result>> {
   const runRest = (): void => {
     while (results.length < items.length) results.push(work(items[results.length] as Item));
   };
@@ -52,7 +50,29 @@ export async function mapWithinTime<Item, Result>(
     if (results.length === items.length) break;
     const result = withinTime(limitMs, () => work(items[results.length] as Item));
     results.push(result);
-    await nextTurn(undefined, result === TIMED_OUT ? { signal } : {});
+    yield result;
   }
+}
+
+/** Maps `items`, giving each up to `limitMs`. The event loop gets a turn after a slow one, and `signal` can end the rest. */
+export async function mapWithinTime<Item, Result>(
+  items: readonly Item[],
+  limitMs: number,
+  work: (item: Item) => Result,
+  signal?: AbortSignal,
+): Promise<Timed<Result>[]> {
+  const results: Timed<Result>[] = [];
+  for (const result of inStretches(items, limitMs, work, results))
+    await nextTurn(undefined, result === TIMED_OUT ? { signal } : {});
+  return results;
+}
+
+export function mapWithinTimeSync<Item, Result>(
+  items: readonly Item[],
+  limitMs: number,
+  work: (item: Item) => Result,
+): Timed<Result>[] {
+  const results: Timed<Result>[] = [];
+  for (const _slow of inStretches(items, limitMs, work, results));
   return results;
 }

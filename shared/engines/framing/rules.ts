@@ -14,7 +14,8 @@ export type Preamble = { readonly lines: number; readonly header?: string; reado
 /** Which lines belong together. A line that `matches` goes with the previous or the next one. */
 export interface Joining {
   readonly what: "previous" | "next";
-  matches(line: string): boolean;
+  /** It takes many lines at once, because timing each by itself costs more than the match. */
+  matches(lines: readonly string[]): boolean[];
   readonly maxLines: number;
   readonly maxBytes: number;
   /** On a stream, a pause of this length ends a record. */

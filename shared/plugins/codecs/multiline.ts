@@ -5,7 +5,9 @@ import { charsetSetting, delimiterSetting, keepOriginal } from "../../engines/fo
 import type { FramedDecoder } from "../../engines/framing/rules.ts";
 import { compileGrok } from "../../engines/grok/grok.ts";
 import { loadPatterns } from "../../engines/grok/pattern-files.ts";
+import { digest } from "../../support/digest.ts";
 import { messageOf } from "../../support/errors.ts";
+import { mapWithinTimeSync, TIMED_OUT } from "../../support/time-limit.ts";
 
 const byteCount = types.parsed("size", (text) => {
   const [, digits, prefix = "", binary] = /^\s*(\d+(?:\.\d+)?)\s*(?:([kmg])(i)?)?b?\s*$/i.exec(text) ?? [];
@@ -38,6 +40,10 @@ written therefore waits for the input's \`quiet_period\`. If more of its lines c
       types.number({ exclusiveMinimum: 0 }),
       "On standard input, the seconds without new text after which a record ends. Blobs have `quiet_period` for that.",
     ),
+    timeout_millis: setting(
+      types.number({ minimum: 0 }),
+      "How long the pattern may run on a line; 0 is no limit. That line is then joined to no other, and its event is tagged `_multilinetimeout`.",
+    ).default(30_000),
     charset: charsetSetting,
     delimiter: delimiterSetting,
   },
@@ -62,7 +68,15 @@ written therefore waits for the input's \`quiet_period\`. If more of its lines c
     } catch (error) {
       throw context.problem("pattern", messageOf(error));
     }
-    const matches = (line: string): boolean => (grok.match(line) !== undefined) !== negate;
+    // A record that has no end yet is cut again at each look, and must not cost the limit each time.
+    const slow = new Set<string>();
+    const isSlow = (line: string): boolean => slow.size > 0 && slow.has(digest(line));
+    const joins = (line: string): boolean => !isSlow(line) && (grok.match(line) !== undefined) !== negate;
+    const matches = (lines: readonly string[]): boolean[] =>
+      mapWithinTimeSync(lines, settings.timeout_millis, joins).map((result, index) => {
+        if (result === TIMED_OUT) slow.add(digest(lines[index] as string));
+        return result === true;
+      });
     const pauseMs = settings.auto_flush_interval && settings.auto_flush_interval * 1000;
     const decoder: FramedDecoder = {
       framing: "lines",
@@ -75,6 +89,12 @@ written therefore waits for the input's \`quiet_period\`. If more of its lines c
         const tags = lines.length > 1 && multiline_tag ? [multiline_tag] : [];
         if (Buffer.byteLength(message) - lines.length + 1 >= maxBytes) tags.push("multiline_codec_max_bytes_reached");
         if (lines.length > maxLines) tags.push("multiline_codec_max_lines_reached");
+        if (lines.some(isSlow)) {
+          tags.push("_multilinetimeout");
+          sink.warn(
+            `the pattern ran for over ${settings.timeout_millis} ms on a line, which is not joined. Simplify it.`,
+          );
+        }
         const fields: Fields = tags.length > 0 ? { message, tags } : { message };
         sink.add(context.ecs === "disabled" ? fields : keepOriginal(fields, message));
       },

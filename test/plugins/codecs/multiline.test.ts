@@ -4,7 +4,7 @@ import { decodeRecords, streamRules, toRecord } from "../../../shared/engines/fr
 import { cutAt, cuts, filesOf, pushed, resumed } from "../../engines/framing/support.ts";
 import { jsonLines, startLogflume } from "../../helpers/cli.ts";
 import { refusal } from "../../helpers/pipeline.ts";
-import { codecOf, decode, ORIGIN } from "./support.ts";
+import { codecOf, decode, ORIGIN, read } from "./support.ts";
 
 const INDENTED = 'pattern => "^\\s" what => previous';
 
@@ -31,6 +31,24 @@ test.each([
   expect(await refusal(`input { stdin { codec => multiline { ${settings} } } }`)).toMatch(reason);
 });
 
+test("a line on which the pattern runs away is not joined, and is tagged and reported", async () => {
+  const runaway = `${"a".repeat(80)}!`;
+  const codec = 'multiline { pattern => "^(a|aa)+$" what => previous timeout_millis => 300 }';
+  const { events, warnings } = await read(codec, `x\naa\n${runaway}\na\ny\n`);
+  expect(events.map(({ message, tags = [] }) => [message, ...tags])).toEqual([
+    ["x\naa", "multiline"],
+    [`${runaway}\na`, "multiline", "_multilinetimeout"],
+    ["y"],
+  ]);
+  expect(warnings).toEqual([expect.stringContaining("over 300 ms")]);
+});
+
+test("records are the same past the lines that are matched together", async () => {
+  const written = Array.from({ length: 1500 }, (_, at) => `${at}\n a\n b`);
+  const events = await decode(`multiline { ${INDENTED} }`, written.join("\n"));
+  expect(events.map(({ message }) => message)).toEqual(written);
+});
+
 const words = fc
   .array(fc.constantFrom("é", "日本", "at", " ", "😀", "x".repeat(30)), { maxLength: 3 })
   .map((all) => all.join(""));
@@ -40,7 +58,7 @@ test.each([
   ["previous", 'pattern => "^>" negate => true', ([first, rest]) => [`>${first}`, ...rest.map((line) => `.${line}`)]],
   ["next", 'pattern => "&$"', ([last, rest]) => [...rest.map((line) => `${line}&`), `${last}.`]],
 ])("with %s, any split into polls gives the records that were written", async (what, pattern, linesOf) => {
-  const { decoder } = await codecOf(`multiline { ${pattern} what => ${what} }`);
+  const { decoder } = await codecOf(`multiline { ${pattern} what => ${what} timeout_millis => 0 }`);
   const logs = entries.chain((all) => {
     const written = all.map((entry) => linesOf(entry).join("\n"));
     return filesOf(fc.constant({ text: written.join("\n") })).map(({ bytes }) => ({ bytes, written }));
