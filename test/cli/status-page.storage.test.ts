@@ -52,6 +52,19 @@ test("status gives lag, errors, dead letters and each filter's counts, as JSON a
   expect(text.stdout).toMatch(/logs \(.*\): Failing.*Bytes behind +8 B.*parse +2 +2 +0 +1/s);
 });
 
+test.each(["fused", "checkpointed"])("status shows why a blob may be misread, when %s", async (stages) => {
+  const container = await newContainer();
+  await container.uploadBlockBlob("a.csv", "a,b\n1,2\n", 8);
+  await container.uploadBlockBlob("b.csv", Buffer.from("a,b\n1,caf\xe9\n", "latin1"), 11);
+  const path = `${uniqueName("warned")}.conf`;
+  const input = `azure_blob_storage { connection_string => "\${AzureWebJobsStorage}" container => "${container.containerName}" codec => csv }`;
+  const cwd = scratch({ [path]: `input { ${input} } output { stdout {} }` });
+  const options = { cwd, env: { AzureWebJobsStorage: azurite(), LOGFLUME_STAGES: stages } };
+  expect((await logflume(["-f", path, "--once"], options)).code).toBe(0);
+  const { stdout } = await logflume(["status", "-f", path], options);
+  expect(stdout).toMatch(/Last warning .* ago: the text is not UTF-8.*charset.*\/b\.csv, byte 4\)/);
+});
+
 describeNeeding([PROGRAMS.chromium], "the status page in a browser", () => {
   test("it shows the trouble, runs no log text and loads nothing else", async () => {
     const { path, options } = await troubledPipeline();

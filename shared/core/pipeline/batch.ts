@@ -39,6 +39,8 @@ export interface Reject {
 export interface Batch {
   readonly events: Event[];
   readonly rejects: readonly Reject[];
+  /** The first reason why one of its records may be misread, for the status. */
+  readonly warning?: { readonly cause: string; readonly origin: Origin } | undefined;
   /** About how long its records are. A heavy batch should decode them only when `events` is first asked for. */
   readonly bytes?: number;
   /** The same events again, untouched by filters. Called only when a dead letter needs its original. */
@@ -64,6 +66,9 @@ export function sizedBatch(bytes: number, decode: () => Batch): Batch {
     get rejects() {
       return decoded().rejects;
     },
+    get warning() {
+      return decoded().warning;
+    },
     reread: () => decoded().reread(),
   };
 }
@@ -71,6 +76,7 @@ export function sizedBatch(bytes: number, decode: () => Batch): Batch {
 class Collector implements RecordSink {
   readonly events: Event[] = [];
   readonly rejects: Reject[] = [];
+  warning: Batch["warning"];
   #record!: RawRecord;
   #ordinal = 0;
   readonly #warn: Warn | undefined;
@@ -99,6 +105,7 @@ class Collector implements RecordSink {
   }
 
   warn(cause: string): void {
+    this.warning ??= { cause, origin: this.#record.origin };
     this.#warn?.(cause, this.#record.origin);
   }
 
@@ -121,6 +128,7 @@ export function decodeBatch(
   return {
     events: collector.events,
     rejects: collector.rejects,
+    warning: collector.warning,
     reread: () => decodeBatch(decoder, records, extend).events,
   };
 }

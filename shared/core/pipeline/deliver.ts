@@ -6,6 +6,7 @@ import type { CompiledInput, Pipeline } from "./pipeline.ts";
 import { decorated, route } from "./route.ts";
 import type { Failure, Run } from "./run-filters.ts";
 import { writeRoutes } from "./run-outputs.ts";
+import { toWarning } from "./tally.ts";
 
 /** Where batches come from, and where what fails goes. */
 export interface Delivery {
@@ -30,6 +31,7 @@ export async function admit(
   batch: Batch,
 ): Promise<{ events: Batch["events"]; letters: DeadLetter[] }> {
   run.tally.read += batch.events.length + batch.rejects.length;
+  if (batch.warning) run.tally.warning ??= toWarning(batch.warning.cause, batch.warning.origin);
   run.shares?.count("read", batch.events);
   if (run.shares) for (const { record } of batch.rejects) run.shares.of(record.origin.source).read++;
   const letters = batch.rejects.map((reject) => letterForReject(input.id, reject));

@@ -9,12 +9,12 @@ const EVENTS_PER_PART = 1000;
 
 /** The batch, in parts if `growth`, the events that filters have lately made of one, would make it large. */
 export function* partsOf(batch: Batch, growth: () => number): Generator<Batch> {
-  const { events, rejects } = batch;
+  const { events, rejects, warning } = batch;
   const reread = lazy(async () => batch.reread());
   let from = 0;
   do {
     const to = growth() < 2 ? events.length : from + Math.ceil(EVENTS_PER_PART / growth());
-    yield { events: events.slice(from, to), rejects: from === 0 ? rejects : [], reread };
+    yield { events: events.slice(from, to), rejects: from === 0 ? rejects : [], warning, reread };
     from = to;
   } while (from < events.length);
 }

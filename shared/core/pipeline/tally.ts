@@ -1,6 +1,15 @@
+import { redact } from "../../support/secret.ts";
+import type { Origin } from "../event/event.ts";
 import type { Json } from "../event/value.ts";
 
 export type FilterCounts = { in: number; out: number; dropped: number; failed: number };
+
+/** Why a record may be misread, and where it is. */
+export type Warning = { at: string; message: string; source: string; position: string };
+
+export function toWarning(cause: string, { source, position }: Origin): Warning {
+  return { at: new Date().toISOString(), message: redact(cause), source: redact(source), position };
+}
 
 /** What happened to some events. Every event that was read or copied ends as delivered, dropped or a dead letter. */
 export type Tally = {
@@ -11,6 +20,8 @@ export type Tally = {
   deadLetters: number;
   bytes: number;
   filters: [id: string, counts: FilterCounts][];
+  /** The latest. It is stored with the figures, and so costs no request of its own. */
+  warning?: Warning;
 };
 
 /** The sums of aggregating filters over one slice, by filter id. */
@@ -30,6 +41,7 @@ export function countsOf(tally: Tally, filterId: string): FilterCounts {
 
 export function addTally(total: Tally, part: Tally): Tally {
   for (const key of ["read", "delivered", "dropped", "deadLetters", "bytes"] as const) total[key] += part[key];
+  if (part.warning && part.warning.at >= (total.warning?.at ?? "")) total.warning = part.warning;
   for (const [id, counts] of part.filters) {
     const sum = countsOf(total, id);
     for (const key of ["in", "out", "dropped", "failed"] as const) sum[key] += counts[key];

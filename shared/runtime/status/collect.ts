@@ -1,6 +1,13 @@
 import type { Progress } from "../../core/pipeline/input.ts";
 import type { Pipeline } from "../../core/pipeline/pipeline.ts";
-import { addTally, countsOf, emptyTally, type FilterCounts, type Tally } from "../../core/pipeline/tally.ts";
+import {
+  addTally,
+  countsOf,
+  emptyTally,
+  type FilterCounts,
+  type Tally,
+  type Warning,
+} from "../../core/pipeline/tally.ts";
 import { kindOf, messageOf } from "../../support/errors.ts";
 import type { LastError } from "../state/counters.ts";
 import type { App, Feed } from "../workflow/app.ts";
@@ -23,10 +30,12 @@ export interface InputStatus extends Partial<Progress> {
   /** Blobs whose last try failed, and whose offsets stay. */
   readonly failingBlobs: number;
   /** Over the last `TOTALS_HOURS`. */
-  readonly totals: Omit<Tally, "filters">;
+  readonly totals: Omit<Tally, "filters" | "warning">;
   /** Events delivered in each of the last `CHART_MINUTES`, oldest first. */
   readonly throughput: readonly { minute: string; delivered: number }[];
   readonly lastError?: LastError;
+  /** Within the last `TOTALS_HOURS`. */
+  readonly lastWarning?: Warning;
   readonly deadLetters: number;
 }
 
@@ -89,7 +98,7 @@ async function inputStatus(
   };
   const health = (["refused", "failing", "behind"] as const).find((sign) => signs[sign]) ?? "ok";
   const total = [...minutes.values()].reduce(addTally, emptyTally());
-  const { filters: _filters, ...totals } = total;
+  const { filters: _filters, warning: lastWarning, ...totals } = total;
   const { id, name: plugin } = feed.input;
   return {
     total,
@@ -103,6 +112,7 @@ async function inputStatus(
       totals,
       throughput,
       lastError,
+      lastWarning,
       deadLetters,
     },
   };

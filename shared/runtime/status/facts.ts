@@ -1,3 +1,4 @@
+import type { Warning } from "../../core/pipeline/tally.ts";
 import { formatBytes, formatCount, formatDuration } from "../../support/units.ts";
 import { type InputStatus, TOTALS_HOURS } from "./collect.ts";
 
@@ -27,12 +28,17 @@ export function factsOf({
   ];
 }
 
+const ago = (at: string, nowMs: number): string => `${formatDuration(Math.max(0, nowMs - Date.parse(at)) / 1000)} ago`;
+
+export const warningText = ({ at, message, source, position }: Warning, nowMs: number): string =>
+  `${ago(at, nowMs)}: ${message} (${source}, ${position})`;
+
 export function lastErrorText({ lastError, failingBlobs }: InputStatus, nowMs: number): string {
   if (!lastError) return "none";
   const { at, kind, unit, message } = lastError;
   const where = unit === "" || message.includes(unit) ? "" : ` (${unit})`;
   const held = failingBlobs > 1 ? `; ${formatCount(failingBlobs)} blobs are waiting for another try` : "";
-  return `${formatDuration(Math.max(0, nowMs - Date.parse(at)) / 1000)} ago, ${kind}: ${message}${where}${held}`;
+  return `${ago(at, nowMs)}, ${kind}: ${message}${where}${held}`;
 }
 
 export const sourcesText = (sources: readonly string[]): string =>

@@ -1,7 +1,7 @@
 import { buildId } from "../../support/package.ts";
 import { formatCount } from "../../support/units.ts";
 import { CHART_MINUTES, type InputStatus, type PipelineStatus, type Status, TOTALS_HOURS } from "./collect.ts";
-import { factsOf, HEALTH_WORDS, lastErrorText, sourcesText } from "./facts.ts";
+import { factsOf, HEALTH_WORDS, lastErrorText, sourcesText, warningText } from "./facts.ts";
 import { html, Markup } from "./html.ts";
 import { STYLE } from "./style.ts";
 
@@ -26,6 +26,7 @@ function inputCard(input: InputStatus, nowMs: number): Markup {
     <dl>
       <dt>Cursor</dt><dd>${input.cursor ?? "–"}</dd>
       <dt>Last error</dt><dd class="${input.health === "failing" ? "failing" : ""}">${lastErrorText(input, nowMs)}</dd>
+      ${input.lastWarning ? html`<dt>Last warning</dt><dd class="behind">${warningText(input.lastWarning, nowMs)}</dd>` : ""}
     </dl>
   </article>`;
 }

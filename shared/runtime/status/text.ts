@@ -1,6 +1,6 @@
 import { formatCount, formatTable, printable } from "../../support/units.ts";
 import { CHART_MINUTES, type InputStatus, type PipelineStatus, type Status, TOTALS_HOURS } from "./collect.ts";
-import { factsOf, HEALTH_WORDS, lastErrorText, sourcesText } from "./facts.ts";
+import { factsOf, HEALTH_WORDS, lastErrorText, sourcesText, warningText } from "./facts.ts";
 
 const BARS = "▁▂▃▄▅▆▇█";
 
@@ -18,6 +18,7 @@ function inputText(input: InputStatus, nowMs: number): string {
     ["Cursor", input.cursor ?? "–"],
     [`Last ${CHART_MINUTES} min`, sparkline(input)],
     ["Last error", lastErrorText(input, nowMs)],
+    ...(input.lastWarning ? [["Last warning", warningText(input.lastWarning, nowMs)]] : []),
   ];
   return `\n  ${printable(`${input.id} (${input.source}): ${HEALTH_WORDS[input.health]}`)}\n${formatTable(rows, "    ")}`;
 }

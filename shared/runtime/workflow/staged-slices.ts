@@ -73,6 +73,7 @@ export async function stageBatches<End>(
       const piece = {
         events: batch.events.slice(from, from + size),
         rejects: from === 0 ? batch.rejects : [],
+        warning: batch.warning,
         reread: batch.reread,
       };
       if (feed.input.decorate) for (const event of piece.events) originals.push(packEvent(event));

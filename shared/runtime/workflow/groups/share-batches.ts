@@ -7,6 +7,7 @@ const SHARED_BYTES = 2 ** 19;
 const join = (parts: readonly Batch[]): Batch => ({
   events: ([] as Batch["events"]).concat(...parts.map(({ events }) => events)),
   rejects: parts.flatMap(({ rejects }) => rejects),
+  warning: parts.find(({ warning }) => warning)?.warning,
   reread: async () => (await Promise.all(parts.map((part) => part.reread()))).flat(),
 });
 
