@@ -3,7 +3,7 @@ import type { Fields } from "../../core/event/value.ts";
 import { memoize } from "../../support/lazy.ts";
 import { placeAt } from "../formats/json.ts";
 import type { FramedDecoder } from "../framing/rules.ts";
-import { isFilled } from "./dialect.ts";
+import { declaredSeparator, isFilled } from "./dialect.ts";
 import { findTable, splitHeader } from "./preamble.ts";
 import { cellsOrNothing } from "./row.ts";
 import { doubtAbout, type TableOptions, tableOf } from "./table.ts";
@@ -25,9 +25,11 @@ export function csvDecoder(options: CsvOptions): FramedDecoder {
   const cellsOf = (row: string, mark: string): ReturnType<typeof cellsOrNothing> => cellsOrNothing(row, mark, quote);
   const readHeader = (row: string, header: string | undefined): string | undefined => {
     const { names } = splitHeader(header);
-    // Files that were joined repeat their header, and keep their byte-order marks.
-    if (names !== "") return row === names || (row[0] === "\ufeff" && row.slice(1) === names) ? header : undefined;
-    return cellsOf(row, tableFor(header).separator)?.some(isFilled) ? (header ?? "") + row : undefined;
+    const table = tableFor(header);
+    if (names === "") return cellsOf(row, table.separator)?.some(isFilled) ? (header ?? "") + row : undefined;
+    // Files that were joined repeat their start, and a writer that gains a column writes its header again.
+    if (row === names || declaredSeparator(row) === table.separator) return header;
+    return table.namedIn(row) === "same" ? header?.slice(0, -names.length) + row : undefined;
   };
   return {
     framing: "lines",

@@ -26,6 +26,11 @@ type Table = { row?: string; separator?: string | undefined; warning?: string };
 
 const TITLE = "the text above the header row is taken for a title, and skipped. If it is not one, set columns.";
 
+function undecided(row: string, marks: string[], chosen = ","): string {
+  const all = marks.map((mark) => SEPARATOR_NAMES.get(mark)).join(" and ");
+  return `the ${row} has ${all}, and is split at the ${SEPARATOR_NAMES.get(chosen)}. Set separator to settle it.`;
+}
+
 /** The separator of the table that `rows` start. Undefined if it must see another row. */
 function separate([row = "", next]: string[], isAll: boolean, { separator, cellsOf }: Expected): Table | undefined {
   const marks = separator === undefined ? separatorsOf(row) : [separator];
@@ -34,9 +39,7 @@ function separate([row = "", next]: string[], isAll: boolean, { separator, cells
   const fitting = marks.filter((mark) => cellsOf(row, mark)?.length === cellsOf(next ?? row, mark)?.length);
   const [chosen = ","] = fitting.length > 0 ? fitting : marks;
   if (fitting.length === 1) return { row, separator: chosen };
-  const doubt = `the header has ${marks.map((mark) => SEPARATOR_NAMES.get(mark)).join(" and ")}`;
-  const warning = `${doubt}, and is split at the ${SEPARATOR_NAMES.get(chosen)}. Set separator to settle it.`;
-  return { row, separator: chosen, warning };
+  return { row, separator: chosen, warning: undecided("header", marks, chosen) };
 }
 
 /** Tells titles above a header from a table of one column. `lines` has the empty lines that `rows` leaves out. */
@@ -68,7 +71,11 @@ function findHeader(lines: string[], rows: string[], isAll: boolean, expected: E
 /** Without a header, another separator counts only if it gives the first row its named columns, and commas do not. */
 function fitColumns(row: string, { separator, width, cellsOf }: Expected): Table {
   if (separator !== undefined || width < 2) return { separator };
-  return { separator: separatorsOf(row).find((mark) => cellsOf(row, mark)?.length === width) };
+  const fitting = separatorsOf(row).filter((mark) => cellsOf(row, mark)?.length === width);
+  return {
+    separator: fitting[0],
+    warning: fitting.length > 1 ? undecided("first row", fitting, fitting[0]) : undefined,
+  };
 }
 
 /** Finds the separator and the first row of the table in a file's first `lines`. Undefined if it must see more. */

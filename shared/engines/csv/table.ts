@@ -29,6 +29,8 @@ export interface Table extends Quoting {
   /** Whether cells past the named ones are left out on purpose. */
   readonly dropsRest: boolean;
   columnAt(index: number): Column | undefined;
+  /** Whether a row has a cell for each column's name. `moved` ones may be data, as `out,in` under `in,out` is. */
+  namedIn(row: string): "same" | "moved" | undefined;
   /** Takes out the space after each separator, in a file whose header has it. */
   tidy(row: string): string;
 }
@@ -45,11 +47,28 @@ function toColumn(name: string, type: CellType | undefined): Column {
   };
 }
 
+/** An address, a date or a time. */
+const LIKE_A_VALUE = /^\d+[.:/-]\d+[.:/-]\d/;
+
 function flawOf(names: string[], convert: TableOptions["convert"]): string | undefined {
+  const value = names.find((name) => LIKE_A_VALUE.test(name));
+  if (value) return `the row that is taken for the header has ${quoted(value)}. If it is data or a title, set columns.`;
+  if (names.length === 1 && separatorsOf(names[0] as string).length > 0)
+    return "the header is one cell that has separators in it. If whole rows are quoted, save the file again as a table.";
   const twice = names.find((name, index) => name !== "" && names.indexOf(name) < index);
   if (twice) return `the header has ${quoted(twice)} twice, and only the last is kept. Set columns to name them apart.`;
   const missing = [...(convert?.keys() ?? [])].find((name) => !names.includes(name) && !/^column\d+$/.test(name));
   return missing && `convert names the column ${quoted(missing)}, which the header does not have.`;
+}
+
+function nameFinder(names: readonly string[], separator: string, quote: string): Table["namedIn"] {
+  const filled = names.filter(isFilled);
+  return (row) => {
+    if (filled.length < 2 || !filled.every((name) => row.includes(name))) return undefined;
+    const cells = cellsOrNothing(row, separator, quote)?.map((cell) => cell?.trim()) ?? [];
+    if (!filled.every((name) => cells.includes(name))) return undefined;
+    return names.every((name, index) => !name || cells[index] === name) ? "same" : "moved";
+  };
 }
 
 function spaceRemover(separator: string, quote: string): Table["tidy"] {
@@ -82,6 +101,7 @@ export function tableOf(header: string | undefined, options: TableOptions): Tabl
     flaw: written.length > 0 ? flawOf([...names], convert) : undefined,
     dropsRest: !generates && columns.length > 0,
     columnAt: memoize(columnAt),
+    namedIn: nameFinder(names, separator, quote),
     tidy: isSpaced ? spaceRemover(separator, quote) : (row) => row,
   };
 }
@@ -92,6 +112,8 @@ export function doubtAbout(cells: readonly Cell[], text: string, table: Table): 
   const other = cells.length === 1 ? separatorsOf(text).find((mark) => mark !== table.separator) : undefined;
   if (other)
     return `a row is read as one cell, but has ${SEPARATOR_NAMES.get(other)}. If they part cells, set separator.`;
+  if (table.namedIn(text) === "moved")
+    return "a row names the columns in another order. If it is a header, the rows below it are misread: check columns, and give each order a blob of its own.";
   if (cells.length < width) return "a row has fewer cells than there are columns. Check separator and columns.";
   if (width > 0 && cells.length > width && !table.dropsRest && cells.slice(width).some(isFilled))
     return "a row has more cells than there are column names. If the first row is not the header, set columns; else check separator.";

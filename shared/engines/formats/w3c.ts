@@ -8,18 +8,23 @@ import { placeAt } from "./json.ts";
 import { keepOriginal } from "./settings.ts";
 
 const NUMERIC = /^(?:[cs]-port|(?:sc|cs)-bytes|sc-(?:sub|win32-)?status|time-taken)$/i;
-const FIELDS_DIRECTIVE = /^#Fields:/i;
+const FIELDS_DIRECTIVE = /^#\s*Fields\s*:/i;
 
 type Column = { name: string; read(cell: string): Value };
 
 function toColumn(name: string): Column {
   if (NUMERIC.test(name)) return { name, read: (cell) => (/^\d+(?:\.\d+)?$/.test(cell) ? parseNumber(cell) : cell) };
-  return { name, read: /^cs\(User-Agent\)$/i.test(name) ? (cell) => cell.replaceAll("+", " ") : (cell) => cell };
+  if (!/^cs\(User-Agent\)$/i.test(name)) return { name, read: (cell) => cell };
+  // A writer that keeps the spaces means its plus signs.
+  return { name, read: (cell) => (cell.includes(" ") ? cell : cell.replaceAll("+", " ")) };
 }
 
 const columnsOf = memoize((header: string): Column[] => header.split(/\s+/).map(toColumn), 100);
 
 const unquoted = (cell: string): string => /^"((?:[^"]|"")*)"$/.exec(cell)?.[1]?.replaceAll('""', '"') ?? cell;
+
+/** IIS grows its file in steps, and after a crash goes on behind the zero bytes that it had not yet filled. */
+const unpadded = (line: string): string => (line.charCodeAt(0) === 0 ? line.replace(/^\0+/, "") : line);
 
 function cellsOf(line: string, count: number): string[] {
   const cells = line.split(line.includes("\t") ? "\t" : " ");
@@ -48,12 +53,12 @@ export function w3cDecoder({ charset, keepsOriginal, columns: given = [], target
     charset,
     endsAtReturn: true,
     readHeader(record, header) {
-      // Files that were joined keep their byte-order marks.
-      const line = record.startsWith("\ufeff") ? record.slice(1) : record;
+      const line = unpadded(record);
       if (!line.startsWith("#")) return undefined;
       return FIELDS_DIRECTIVE.test(line) ? line.replace(FIELDS_DIRECTIVE, "").trim() : (header ?? "");
     },
-    decode(line, sink, header) {
+    decode(record, sink, header) {
+      const line = unpadded(record);
       if (line.trim() === "") return;
       const columns = header || givenHeader ? columnsOf(header || givenHeader) : [];
       const cells = cellsOf(line, columns.length);
@@ -69,7 +74,7 @@ export function w3cDecoder({ charset, keepsOriginal, columns: given = [], target
       const fields = place(row);
       const time = row.date && row.time ? Timestamp.parse(`${row.date}T${row.time}`) : undefined;
       if (time) fields["@timestamp"] = time;
-      else if (row.date && row.time) sink.warn(BAD_TIME);
+      else if (row.time) sink.warn(BAD_TIME);
       sink.add(keepsOriginal ? keepOriginal(fields, line) : fields);
     },
   };

@@ -31,6 +31,7 @@ export const BEHIND_BYTES = 256;
 /** An unfinished record is scanned again from its start, so a long one is left until it has grown by half. */
 const LONG_RECORD = 2 ** 20;
 const ARRAY_HEADER = itemHeader({ head: "[", tail: "]" });
+const BYTE_ORDER_MARK = 0xfeff;
 const NOTHING = Buffer.alloc(0);
 
 /** Carries a warning about text that is not a record. A format with headers makes no event of an empty line. */
@@ -144,7 +145,9 @@ export class Framer {
         ? { kind: "too_large", reason: `the record is over the limit of ${maxRecordBytes} bytes` }
         : undefined;
     if (decoder.blocks && bytes) return blockFrame(decoder.blocks, { offset, state }, bytes, fault);
-    const text = bytes ? alphabet.decode(bytes) : (ascii as string).slice(start, end);
+    const written = bytes ? alphabet.decode(bytes) : (ascii as string).slice(start, end);
+    // Files that were joined keep their byte-order marks, and .NET writes one with each block that it appends.
+    const text = written.charCodeAt(0) === BYTE_ORDER_MARK ? written.slice(1) : written;
     const listHeader =
       kind === "item" && (state.within === "envelope" && envelope ? itemHeader(envelope) : ARRAY_HEADER);
     return {

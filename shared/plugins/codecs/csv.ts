@@ -66,7 +66,7 @@ in the \`charset\`.`,
   },
   differences: [
     "It cuts its input into rows itself. Logstash reads only the first row of whatever the input gives it.",
-    "A detected header belongs to its blob, and a later row that repeats it is dropped. Empty lines, and rows of nothing but separators, give no event.",
+    "A detected header belongs to its blob, and a later row that repeats it, or adds columns to it, takes its place. Empty lines, and rows of nothing but separators, give no event.",
     "Space around a detected column name is dropped. If the header has a space after each separator, the rows lose theirs too.",
     "Without `separator`, a file's own separator is found. Logstash always takes the comma.",
     "An output writes `columns` in their given order, and objects and lists as JSON.",

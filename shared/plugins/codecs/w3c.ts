@@ -9,7 +9,7 @@ export default defineCodec({
   name: "w3c",
   description: `Reads W3C extended logs, as IIS and App Service write them. The last \`#Fields\` line names the fields, and may change
 within a file. \`date\` and \`time\` give \`@timestamp\`, in UTC. A \`-\` is left out; ports, statuses, byte counts and \`time-taken\` are
-numbers; and \`+\` in the user agent becomes a space.
+numbers; and \`+\` becomes a space in a user agent that has none.
 
 A line with another number of columns than its header is kept in \`message\` and tagged \`_w3cparsefailure\`.`,
   settings: {

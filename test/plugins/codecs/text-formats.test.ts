@@ -20,6 +20,10 @@ describe.each(["json", "json_lines"])("%s", (codec) => {
     });
   });
 
+  test("reads files that were joined with their byte-order marks", async () => {
+    expect(await read(codec, '\ufeff{"a":1}\n\ufeff{"a":2}\n')).toEqual({ events: [{ a: 1 }, { a: 2 }], warnings: [] });
+  });
+
   test.each(["{'a':1}", `{"properties":{'a':'open}}`])("does not take %s for JSON", async (message) => {
     expect(await decode(codec, message)).toEqual([{ message, tags: ["_jsonparsefailure"] }]);
   });
@@ -63,6 +67,9 @@ describe("csv", () => {
     ["a space after each separator", table(", ")],
     ["a space after each name", table(",").replace("ip,owner", "ip ,owner ")],
     ["a second file's header", `${table(",")}\ufeffip,owner\n`],
+    ["a second header in quotes", `${table(",")}"ip","owner"\n`],
+    ["a second sep= line", `sep=;\n${table(";")}sep=;\nip;owner\n`],
+    ["a byte-order mark before a row", table(",").replace("10.0.0.5", "\ufeff10.0.0.5")],
     ["a title", `Owners,\n\n${table(",")}`, /taken for a title/],
     ["a title and semicolons", `Owners\n\n${table(";")}`, /taken for a title/],
     ["comments", `# Made: today\n# By: us\n${table(",")}`, /taken for a title/],
@@ -74,12 +81,13 @@ describe("csv", () => {
 
   test.each([
     [DETECTING, "agent\ncurl\nsome bot\n", [{ agent: "curl" }, { agent: "some bot" }]],
+    [DETECTING, "a;b\na;b;c\n1;2;3\n", [{ a: "1", b: "2", c: "3" }]],
     [DETECTING, ",name\n0,a\n", [{ column1: "0", name: "a" }]],
     [DETECTING, "a|b,c\n1,2\n", [{ "a|b": "1", c: "2" }]],
     [DETECTING, "cost, net;tax\n1;2\n", [{ "cost, net": "1", tax: "2" }]],
     ['csv { columns => ["a", "b"] }', "1,5;2,5\n", [{ a: "1,5", b: "2,5" }]],
     ['csv { columns => ["a", "b"] }', "sep=;\n1;2\n", [{ a: "1", b: "2" }]],
-    ['csv { columns => ["a", "b"] }', "1,2;3\n", [{ a: "1", b: "2;3" }]],
+    ['csv { columns => ["a", "b"] separator => "," }', "1,2;3\n", [{ a: "1", b: "2;3" }]],
   ])("%s reads %j with no doubt", async (config, text, events) => {
     expect(await read(config, text)).toEqual({ events, warnings: [] });
   });
@@ -91,6 +99,12 @@ describe("csv", () => {
     [DETECTING, "Made,today\na,b,c\n1,2,3\n", /more cells.*set columns/],
     [DETECTING, "tags\na|b\nc|d\n", /read as one column/],
     [DETECTING, "a,b;c\n1,2;3\n", /commas and semicolons.*Set separator/],
+    ['csv { columns => ["a", "b"] }', "10.0.0.4;Web, shop\n", /commas and semicolons.*Set separator/],
+    ['csv { columns => ["a", "b"] }', "b,a\n1,2\n", /another order/],
+    [DETECTING, "a,b\n1,2\nb,a\n2,1\n", /another order/],
+    [DETECTING, "10.0.0.4,Web\n10.0.0.5,Data\n", /header has "10.0.0.4".*set columns/],
+    [DETECTING, "Report,2026-03-01\na,b\n1,2\n", /header has "2026-03-01"/],
+    [DETECTING, '"a,b"\n"1,2"\n', /whole rows are quoted/],
     [DETECTING, "a,a\n1,2\n", /"a" twice/],
     [DETECTING, 'a,b\n1,2"\n', /quote_char/],
     [DETECTING, iconv.encode("имя,b\n1,2\n", "windows-1251"), /charset/],
@@ -126,10 +140,18 @@ test.each([
       { a: "1 2", b: "" },
     ],
   ],
+  ["w3c", "#Fields: a b\n\0\0#Software: IIS\n# Fields: b a\n\0 1 2\n\0\0", [{ b: "1", a: "2" }]],
+  ["w3c", '#Fields: cs(User-Agent)\n"Bot (+page)"', [{ "cs(User-Agent)": "Bot (+page)" }]],
   ["w3c", "early\n#Fields: a b\nshort", ["early", "short"].map((message) => ({ message, tags: ["_w3cparsefailure"] }))],
   ['w3c { columns => ["sc-bytes"] target => "iis" }', "#Version: 1.0\n12", [{ iis: { "sc-bytes": 12 } }]],
 ])("%s reads %j", async (config, text, expected) => {
   expect(await decode(config, text)).toEqual(expected);
+});
+
+test("w3c warns of a time that has no date", async () => {
+  expect((await read("w3c", "#Fields: time\n10:00:00\n")).warnings).toEqual([
+    expect.stringContaining("time of reading"),
+  ]);
 });
 
 test("line warns of lone carriage returns, and its cure works", async () => {
