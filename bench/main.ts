@@ -1,4 +1,4 @@
-/** `npm run bench -- [NAME...] [--runs N]`. docs/performance.md says what each measurement does. */
+/** `npm run bench -- [NAME...] [--runs N]`. docs/reference/performance.md says what each measurement does. */
 
 import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";

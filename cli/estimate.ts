@@ -54,7 +54,7 @@ function estimateText({ inputs, dollars }: Estimate): string {
 Azure's bill for a month, without Elasticsearch
 ${formatTable(rows)}
 eventGrid indexes a flow within 30 seconds, and sweep within about a minute. auto takes sweep for flow logs where that
-saves over $${SWEEP_SAVING} a month. These are estimates for the default pipeline's filters; docs/cost.md has the method.
+saves over $${SWEEP_SAVING} a month. These are estimates for the default pipeline's filters; docs/deploy/cost.md has the method.
 `;
 }
 

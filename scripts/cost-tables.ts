@@ -1,4 +1,4 @@
-/** The tables of docs/cost.md, from the model that `logflume estimate` uses. */
+/** The tables of docs/deploy/cost.md, from the model that `logflume estimate` uses. */
 import { billOf, usualHour } from "../shared/runtime/cost/bill.ts";
 import { appUsage, type Load } from "../shared/runtime/cost/usage.ts";
 import { formatCount } from "../shared/support/units.ts";

@@ -7,11 +7,11 @@ import { withCostTables } from "./cost-tables.ts";
 import { referencePages } from "./reference-pages.ts";
 
 const docs = join(import.meta.dirname, "..", "docs");
-const pages = await referencePages(readFileSync(join(docs, "logstash-compatibility.md"), "utf8"));
-rmSync(join(docs, "plugins"), { recursive: true, force: true });
+const pages = await referencePages(readFileSync(join(docs, "move/logstash-compatibility.md"), "utf8"));
+rmSync(join(docs, "reference/plugins"), { recursive: true, force: true });
 for (const [name, text] of pages) {
   mkdirSync(dirname(join(docs, name)), { recursive: true });
   writeFileSync(join(docs, name), text);
 }
-writeFileSync(join(docs, "cost.md"), withCostTables(readFileSync(join(docs, "cost.md"), "utf8")));
+writeFileSync(join(docs, "deploy/cost.md"), withCostTables(readFileSync(join(docs, "deploy/cost.md"), "utf8")));
 writeFileSync(join(docs, "..", "kibana", "flow-logs.ndjson"), savedObjectsFile("logflume-flows-*"));

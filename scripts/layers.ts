@@ -1,4 +1,7 @@
-/** The import rules of docs/architecture.md. Biome matches only an import's text, which cannot tell where `../x` leads. */
+/**
+ * The import rules of docs/contribute/architecture.md. Biome matches only an import's text, which cannot tell where
+ * `../x` leads.
+ */
 import { posix } from "node:path";
 
 /** From the bottom up. Whatever is in none of them is an entry point. */

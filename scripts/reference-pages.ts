@@ -97,7 +97,7 @@ function compatibilityTail(plugins: readonly Plugin[]): string {
       section(`### Every ${kind}`, reasons(COMMON_IGNORED[kind], "Accepted with a warning: ").join("\n")),
     ),
     ...plugins.flatMap((plugin) =>
-      section(`### [${plugin.name} ${plugin.kind}](plugins/${pathOf(plugin)})`, differencesOf(plugin)),
+      section(`### [${plugin.name} ${plugin.kind}](../reference/plugins/${pathOf(plugin)})`, differencesOf(plugin)),
     ),
     "## Plugins that logflume lacks",
     ...PLUGIN_KINDS.flatMap((kind) => section(`### ${titled(kind)}`, reasons(ALTERNATIVES[kind]).join("\n"))),
@@ -108,8 +108,8 @@ function compatibilityTail(plugins: readonly Plugin[]): string {
 export async function referencePages(compatibility: string): Promise<Map<string, string>> {
   const plugins = await builtInPlugins();
   return new Map([
-    ["plugins/README.md", indexPage(plugins)],
-    ["logstash-compatibility.md", compatibility.split(GENERATED_FROM)[0] + compatibilityTail(plugins)],
-    ...plugins.map((plugin) => [`plugins/${pathOf(plugin)}`, pluginPage(plugin)] as const),
+    ["reference/plugins/README.md", indexPage(plugins)],
+    ["move/logstash-compatibility.md", compatibility.split(GENERATED_FROM)[0] + compatibilityTail(plugins)],
+    ...plugins.map((plugin) => [`reference/plugins/${pathOf(plugin)}`, pluginPage(plugin)] as const),
   ]);
 }

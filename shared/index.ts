@@ -1,4 +1,4 @@
-/** The package's public API: run a pipeline, or define a plugin. docs/adding-a-plugin.md shows both. */
+/** The package's public API: run a pipeline, or define a plugin. docs/contribute/adding-a-plugin.md shows both. */
 export { type RunOptions, run, transform } from "./api.ts";
 export { ConfigError } from "./core/config/problem.ts";
 export { type SettingsOf, setting, types } from "./core/config/setting.ts";

@@ -12,9 +12,9 @@ const filesUnder = (folder, ending) =>
     .map((name) => join(folder, name));
 
 test("the generated pages are fresh; `npm run docs` writes them", async () => {
-  const pages = await referencePages(read(join(DOCS, "logstash-compatibility.md")));
+  const pages = await referencePages(read(join(DOCS, "move/logstash-compatibility.md")));
   for (const [name, text] of pages) expect(read(join(DOCS, name)), name).toBe(text);
-  expect(filesUnder(join(DOCS, "plugins"), ".md")).toHaveLength(pages.size - 1);
+  expect(filesUnder(join(DOCS, "reference/plugins"), ".md")).toHaveLength(pages.size - 1);
 });
 
 test("every relative link leads to a file", () => {
@@ -37,7 +37,7 @@ test("every page that a message names exists, and every LOGFLUME_ setting is doc
     .map(read)
     .join("\n");
   expect(source.match(/(?<![\w/])docs\/[\w/-]+\.md/g).filter((page) => !existsSync(join(ROOT, page)))).toEqual([]);
-  const documented = read(join(DOCS, "app-settings.md"));
+  const documented = read(join(DOCS, "reference/app-settings.md"));
   expect([...new Set(source.match(/\bLOGFLUME_[A-Z_]+[A-Z]/g))].filter((name) => !documented.includes(name))).toEqual(
     [],
   );

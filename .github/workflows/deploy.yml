@@ -1,6 +1,6 @@
 name: Deploy
 
-# docs/deploying.md says how to set up the identity, the variables and the secrets.
+# docs/deploy/deploying.md says how to set up the identity, the variables and the secrets.
 on:
   workflow_dispatch:
     inputs:

@@ -85,7 +85,7 @@ export async function test(invocation: Invocation, words: string[]): Promise<num
     else process.stderr.write(`${label} has no tests: there is no ${stems[0]}.test.yaml\n`);
   }
   if (passes.length === 0)
-    throw new LogflumeError("config", "no test was found. docs/pipelines.md shows how to write one.");
+    throw new LogflumeError("config", "no test was found. docs/start/pipelines.md shows how to write one.");
   const failed = passes.filter((passed) => !passed).length;
   process.stderr.write(`${passes.length - failed} passed, ${failed} failed\n`);
   return failed > 0 ? 1 : 0;

@@ -19,7 +19,7 @@ It is safe to repeat.
   --stage FOLDER          only builds the package, in an empty folder
   --retry-wait SECONDS    between tries, while new roles take effect or the app starts; default: 30
 
-Each of the parameter secretNames is read from the environment variable of that name. See docs/deploying.md.`;
+Each of the parameter secretNames is read from the environment variable of that name. See docs/deploy/deploying.md.`;
 
 const OPTIONS = {
   parameters: { type: "string" },

@@ -87,7 +87,8 @@ export async function checkPipelines(runner: Runner, env: Environment, account: 
     runner.note(`${pipeline.name}: the input ${input.id} reads ${source}`);
     if (watch && source.startsWith(`${account}/`))
       watched.push({ pipeline: pipeline.name, input: input.id, container: watch.container });
-    else if (watch) runner.note(`  That is not ${account}, so it gets no events and no role: see docs/deploying.md.`);
+    else if (watch)
+      runner.note(`  That is not ${account}, so it gets no events and no role: see docs/deploy/deploying.md.`);
   }
   await Promise.all(app.pipelines.map((pipeline) => pipeline.close()));
   return { watched, unusedPackages: await unusedPackages(uses, ownFolders(env)) };

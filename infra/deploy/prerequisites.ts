@@ -67,6 +67,7 @@ export async function checkSource(runner: Runner, parameters: Parameters): Promi
   const supposed: SourceAccount = { location: "REGION", kind: "StorageV2" };
   const account = await runner.az(["storage", "account", "show", "--ids", id], supposed);
   const problem = kindProblem(account, parameters) ?? firewallProblem(account, subnetId);
-  if (problem) throw new LogflumeError("config", `the account ${partsOf(id).name} ${problem} See docs/deploying.md.`);
+  if (problem)
+    throw new LogflumeError("config", `the account ${partsOf(id).name} ${problem} See docs/deploy/deploying.md.`);
   return account;
 }

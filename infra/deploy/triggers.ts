@@ -66,5 +66,5 @@ export async function chooseTriggers(
     ? "going by the last full hour"
     : "but the last full hour had no logs";
   const saving = advisedTotal < total ? ` With trigger "auto" it would be ${dollars(advisedTotal)}.` : "";
-  return { withEvents, bill: `about ${dollars(total)} a month, ${basis}.${saving} See docs/cost.md.` };
+  return { withEvents, bill: `about ${dollars(total)} a month, ${basis}.${saving} See docs/deploy/cost.md.` };
 }

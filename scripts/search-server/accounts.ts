@@ -4,7 +4,7 @@ export const PASSWORD = "example-password";
 
 const granted = (...privileges: string[]): object[] => [{ names: ["granted-*"], privileges }];
 
-/** Each user has the role of its own name. `writer` and `reader` have the privileges that docs/elasticsearch.md lists. */
+/** Each user has the role of its name. docs/reference/elasticsearch.md lists the rights of `writer` and `reader`. */
 const ROLES = {
   admin: { cluster: ["all"], indices: [{ names: ["*"], privileges: ["all"] }] },
   writer: { cluster: ["manage_index_templates"], indices: granted("write", "create_index") },

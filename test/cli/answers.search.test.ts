@@ -39,7 +39,7 @@ const QUESTIONS = [
 ];
 
 async function checkQuestions(search, flows) {
-  const page = readFileSync(`${ROOT}docs/questions.md`, "utf8");
+  const page = readFileSync(`${ROOT}docs/start/questions.md`, "utf8");
   const bodies = [...page.matchAll(/^GET .*\n([^`]+)/gm)].map(([, body]) => JSON.parse(body));
   expect(bodies).toHaveLength(QUESTIONS.length);
   for (const [at, [isAbout, [field, metric, figureOf, size]]] of QUESTIONS.entries()) {

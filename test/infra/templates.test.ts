@@ -112,7 +112,7 @@ test("roles are few, each on one resource, and the manual names them", () => {
   expect(rolesOn(events, "Microsoft.KeyVault")).toEqual(["Key Vault Secrets User"]);
   expect(rolesOn(events, "Microsoft.Insights")).toEqual(["Monitoring Metrics Publisher"]);
   expect(events.ofType("roleAssignments")).toHaveLength(6);
-  const manual = readFileSync(`${ROOT}docs/deploying.md`, "utf8");
+  const manual = readFileSync(`${ROOT}docs/deploy/deploying.md`, "utf8");
   for (const role of Object.values(ROLES)) expect(manual).toContain(role);
 });
 
@@ -151,7 +151,7 @@ test("the longest name fits Azure's limits, and the options reach the app", () =
 test("the command checks, and the manual lists, the parameters that the template declares", () => {
   const { secretValues: _fromEnvironment, ...declared } = main().parameters;
   expect(Object.keys(PARAMETER_SCHEMAS)).toEqual(Object.keys(declared));
-  const manual = readFileSync(`${ROOT}docs/deploying.md`, "utf8");
+  const manual = readFileSync(`${ROOT}docs/deploy/deploying.md`, "utf8");
   for (const [name, { allowed, minValue, maxValue }] of Object.entries(declared)) {
     const schema = PARAMETER_SCHEMAS[name];
     expect([schema.enum?.filter((value) => value !== "auto"), schema.minimum, schema.maximum], name).toEqual([

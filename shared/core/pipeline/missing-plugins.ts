@@ -4,9 +4,9 @@ import { PLUGIN_KINDS, type PluginKind } from "./plugin.ts";
 
 const NO_LISTENER =
   "A function app cannot listen on a port. Have the sender write to Blob Storage or Elasticsearch, and read from there.";
-const OWN_PLUGIN = "Write it as a plugin of your own (docs/adding-a-plugin.md).";
+const OWN_PLUGIN = "Write it as a plugin of your own (docs/contribute/adding-a-plugin.md).";
 const VIA_INDEX =
-  "Index the events, and alert or forward from Elasticsearch; or write an output of your own (docs/adding-a-plugin.md).";
+  "Index the events, and alert or forward from Elasticsearch; or write an output of your own (docs/contribute/adding-a-plugin.md).";
 
 const each = (names: string, advice: string): Record<string, string> =>
   Object.fromEntries(names.split(" ").map((name) => [name, advice]));

@@ -8,7 +8,7 @@ export default defineCodec({
   description:
     "One JSON object on each line. A line that is not JSON is kept in `message` and tagged `_jsonparsefailure`.",
   settings: { charset: charsetSetting, delimiter: delimiterSetting, target: targetSetting },
-  ignored: { decode_size_limit_bytes: "the limit on a record's size is fixed (docs/blob-input.md)." },
+  ignored: { decode_size_limit_bytes: "the limit on a record's size is fixed (docs/reference/blob-input.md)." },
   differences: [
     "Azure's diagnostic lines, whose `properties` have single quotes, are parsed.",
     "An object may go on past its line, up to 1 MiB, as when App Service leaves a line feed in a string. Lines may end in carriage returns.",

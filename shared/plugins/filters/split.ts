@@ -62,7 +62,7 @@ empty list drops the event. Text without the terminator is left alone. Any other
 
 With a \`target\`, every piece also keeps the whole list, unless this filter's \`remove_field\` names it. An event whose
 pieces would repeat more than ${MOST_REPEATED_VALUES.toLocaleString("en-US")} values that way, or from another large list or object,
-becomes a dead letter. Text is not counted, because pieces share it in memory; but [each document has it](../../pipelines.md#splitting-large-records).`,
+becomes a dead letter. Text is not counted, because pieces share it in memory; but [each document has it](../../../start/pipelines.md#splitting-large-records).`,
   settings: {
     field: setting(types.field, "The list or text to split.").default("message"),
     target: setting(types.field, "The field that takes each piece. Without it, the piece replaces `field`."),

@@ -5,7 +5,7 @@ export default defineOutput({
   name: "pipeline",
   description: `Sends events on to other pipelines, each of which gets a copy of its own.
 
-The source's offset moves only when every pipeline downstream has delivered. See [Linked pipelines](../../pipelines.md#linked-pipelines).`,
+The source's offset moves only when every pipeline downstream has delivered. See [Linked pipelines](../../../start/pipelines.md#linked-pipelines).`,
   settings: {
     send_to: setting(types.listOf(types.string), "The addresses of `pipeline` inputs.").required(),
     ensure_delivery: setting(types.boolean, "Delivery is always ensured; `false` gives a warning.").default(true),

@@ -59,7 +59,10 @@ const CAUSES: readonly (readonly [RegExp, Diagnosis])[] = [
   ],
   [
     /privilege is missing|security_exception/,
-    { cause: "missing privilege", cure: "Add it to the key or role. docs/elasticsearch.md lists the privileges." },
+    {
+      cause: "missing privilege",
+      cure: "Add it to the key or role. docs/reference/elasticsearch.md lists the privileges.",
+    },
   ],
   [
     /was answered with 403/,

@@ -1,4 +1,4 @@
-/** What an ordinary minute uses. docs/cost.md says which figures are counted, measured or assumed. */
+/** What an ordinary minute uses. docs/deploy/cost.md says which figures are counted, measured or assumed. */
 
 import type { Hour } from "../../core/pipeline/input.ts";
 import { LAST_HOUR } from "../../plugins/inputs/azure-blob-storage/known-layout.ts";

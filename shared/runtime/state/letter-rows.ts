@@ -1,4 +1,4 @@
-/** How dead letters lie in rows and blobs. docs/stored-data.md describes both formats. */
+/** How dead letters lie in rows and blobs. docs/reference/stored-data.md describes both formats. */
 import { randomUUID } from "node:crypto";
 import type { DeadLetter, LetterHead, Original } from "../../core/pipeline/dead-letter.ts";
 import { rootOf } from "../../core/pipeline/lineage.ts";

@@ -6,7 +6,7 @@ import { estimateOf } from "../../../shared/runtime/cost/estimate.ts";
 import { logflume, ROOT } from "../../helpers/cli.ts";
 
 test("the cost page has the model's tables; `npm run docs` writes them", () => {
-  const page = readFileSync(`${ROOT}docs/cost.md`, "utf8");
+  const page = readFileSync(`${ROOT}docs/deploy/cost.md`, "utf8");
   expect(page).toBe(withCostTables(page));
 });
 
@@ -28,7 +28,7 @@ test("auto takes the sweep only for flow logs, and only where it saves much", ()
 });
 
 test("the disk for a day follows the measured bytes of a flow, and is not guessed for other logs", async () => {
-  const [, measured] = /with an inventory \| (\d+)/i.exec(readFileSync(`${ROOT}docs/setup.md`, "utf8"));
+  const [, measured] = /with an inventory \| (\d+)/i.exec(readFileSync(`${ROOT}docs/deploy/setup.md`, "utf8"));
   const hour = { ...usualHour(1), events: 1000, intervalSeconds: 60 };
   const { inputs } = estimateOf([hour, { ...hour, isFlowLog: false }]);
   expect(inputs.map(({ diskBytesADay }) => diskBytesADay)).toEqual([24_000 * measured, undefined]);

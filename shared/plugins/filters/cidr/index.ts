@@ -47,7 +47,7 @@ export default defineFilter({
 
 A network is \`10.0.0.0/8\`, \`10.0.0.0/255.0.0.0\`, \`fd00::/8\` or a single address. IPv4 and IPv6 never match each other. An address that is missing or not valid does not match, and gets no tag. The time per event hardly grows with the list.
 
-With \`target\` it also names the address. \`network_path\` is then a CSV file with a header and a \`network\` column, such as [\`logflume inventory\`](../../names.md) writes. The target gets the other cells of the most specific network that holds the address, as text and without the empty ones. Of several addresses, the first that is in a network counts.`,
+With \`target\` it also names the address. \`network_path\` is then a CSV file with a header and a \`network\` column, such as [\`logflume inventory\`](../../../start/names.md) writes. The target gets the other cells of the most specific network that holds the address, as text and without the empty ones. Of several addresses, the first that is in a network counts.`,
   settings: {
     address: setting(types.listOf(types.template), "The addresses to test, such as `%{[source][ip]}`.").default([]),
     address_field: setting(types.field, "A field with an address or a list of them, in place of `address`."),

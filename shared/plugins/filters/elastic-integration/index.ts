@@ -73,7 +73,7 @@ The pipeline is \`pipeline_name\`, or the default pipeline of the data stream th
 
 Success sets \`[@metadata][target_ingest_pipeline]\` to \`_none\`, so that the cluster does not run the pipeline again. The index, id, routing and version that the pipeline set go to \`[@metadata][_ingest_document]\`. A failure leaves the event as it was, with the tag \`${FAILURE}\` and details in \`[@metadata][${FAILURE}]\`.
 
-Processors: ${[...PROCESSORS.keys()].map((name) => `\`${name}\``).join(", ")}. Any other, and any option that is not supported, is reported when the pipeline loads. docs/ingest-pipelines.md has the options, privileges and limits.`,
+Processors: ${[...PROCESSORS.keys()].map((name) => `\`${name}\``).join(", ")}. Any other, and any option that is not supported, is reported when the pipeline loads. docs/reference/ingest-pipelines.md has the options, privileges and limits.`,
   settings: SETTINGS,
   refused: CONNECTION_REFUSED,
   ignored: CONNECTION_IGNORED,
@@ -85,7 +85,7 @@ Processors: ${[...PROCESSORS.keys()].map((name) => `\`${name}\``).join(", ")}. A
     "`timeout_millis` limits the whole pipeline, in place of a limit for each `grok`.",
     "The details of a failure name the processor, and no Java exception.",
     "The bundled City and ASN databases are not GeoLite2, and none is downloaded.",
-    "Processors differ from Elasticsearch's in the details that docs/ingest-pipelines.md lists.",
+    "Processors differ from Elasticsearch's in the details that docs/reference/ingest-pipelines.md lists.",
     ...CONNECTION_DIFFERENCES,
   ],
   packages: [

@@ -88,7 +88,7 @@ export default defineInput({
   name: "azureblob",
   description: `Microsoft's blob input, which its flow log tutorials use, on the reader of \`azure_blob_storage\`. It reads each
 record of a container once, and needs only read and list rights. [Reading blobs](../../blob-input.md) has the details, and
-[Moving from Logstash](../../moving-from-logstash.md) the steps.`,
+[Moving from Logstash](../../../move/moving-from-logstash.md) the steps.`,
   defaultCodec: "json_lines",
   settings,
   ignored: {

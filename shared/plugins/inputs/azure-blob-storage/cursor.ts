@@ -34,7 +34,7 @@ export type Place = Position & {
 /** `waiting` has all been read but for a last record with no end. */
 export type Status = "reading" | "waiting" | "done";
 
-/** What is stored for each blob. docs/stored-data.md describes it. */
+/** What is stored for each blob. docs/reference/stored-data.md describes it. */
 export type Cursor = Place & {
   /** Cursors from before the last `start_over` or `start_fresh` have a lower one, and do not count. */
   readonly epoch: number;

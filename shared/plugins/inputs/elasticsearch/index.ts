@@ -11,7 +11,7 @@ export default defineInput({
   name: "elasticsearch",
   description: `Reads the results of a query from Elasticsearch or OpenSearch, once or on a schedule.
 
-With \`tracking_field\`, each run reads only what is new. \`:last_value\` in the query stands for the highest value delivered so far, and \`:present\` for the run's start less 30 seconds. The field must grow in the order in which documents are written: a document that appears later with a lower value is not read. docs/elasticsearch.md shows how to set that up.
+With \`tracking_field\`, each run reads only what is new. \`:last_value\` in the query stands for the highest value delivered so far, and \`:present\` for the run's start less 30 seconds. The field must grow in the order in which documents are written: a document that appears later with a lower value is not read. docs/reference/elasticsearch.md shows how to set that up.
 
 The cursor moves only after delivery. A run that is killed, or whose point in time expires, goes on from where it stood. An event's identity is its hit's index and id, so what is read twice adds no document to an \`elasticsearch\` output.
 

@@ -10,7 +10,7 @@ export default defineOutput({
 
 A document's id is the event's identity unless \`document_id\` is set, so a retry adds nothing. Ids are unique within one index only: name indices by event time, as the default does. A data stream or a rollover alias can store a retried event twice if it rolls over in between.
 
-The result of each document is checked. One that the cluster refuses becomes a dead letter. An outage, a refused credential or a fault of a whole index makes none: those events come again. docs/elasticsearch.md has the rules, the privileges and the built-in template.
+The result of each document is checked. One that the cluster refuses becomes a dead letter. An outage, a refused credential or a fault of a whole index makes none: those events come again. docs/reference/elasticsearch.md has the rules, the privileges and the built-in template.
 
 \`[@metadata][target_ingest_pipeline]\` and the \`id\`, \`routing\`, \`pipeline\`, \`version\` and \`version_type\` in \`[@metadata][_ingest_document]\` apply where no setting does. Its \`index\` takes the place of the default index, and of a data stream's name.`,
   settings: OUTPUT_SETTINGS,
