@@ -5,6 +5,7 @@ import { indexPattern } from "../../shared/plugins/outputs/elasticsearch/destina
 import { FLOW_FIELDS } from "../../shared/plugins/outputs/elasticsearch/mappings.ts";
 import { LogflumeError, messageOf } from "../../shared/support/errors.ts";
 import { usageError } from "../arguments.ts";
+import { dailyIndices } from "./daily-indices.ts";
 import { savedObjectsFile } from "./saved-objects.ts";
 import type { Steps } from "./steps.ts";
 import type { Target } from "./target.ts";
@@ -65,14 +66,18 @@ async function importObjects(
 }
 
 /** A panel fails if no index has mapped its field, as none from before the template has. */
-async function mapMissingFields({ connection }: Target, steps: Steps, pattern: string): Promise<void> {
+async function mapMissingFields({ connection, destination }: Target, steps: Steps, pattern: string): Promise<void> {
   const { indices, fields } = await connection.json<{ indices: string[]; fields: object }>({
     method: "GET",
     path: apiPath`/${pattern}/_field_caps`,
     query: { fields: Object.keys(FLOW_FIELDS).join() },
   });
   const missing = Object.entries(FLOW_FIELDS).filter(([name]) => !Object.hasOwn(fields, name));
-  const newest = indices.sort().at(-1);
+  // The pattern also matches an archive, which sorts last and is not ours to change.
+  const newest = indices
+    .filter(dailyIndices(destination)?.includes ?? Boolean)
+    .sort()
+    .at(-1);
   if (newest === undefined || missing.length === 0) return;
   await steps.change(`add ${missing.length} of the dashboard's fields to the mapping of ${newest}`, () =>
     connection.send({

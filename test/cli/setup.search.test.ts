@@ -171,7 +171,7 @@ describe("Kibana", () => {
 
   test("gets the objects for this index, with the output's credential, and an older index gets their fields", async () => {
     const [index, kibana] = [uniqueIndex("board"), await standIn()];
-    await request("PUT", `/${index}-2026.01.01`, {});
+    for (const suffix of ["2026.01.01", "archive"]) await request("PUT", `/${index}-${suffix}`, {});
     const url = searchUrl().includes("@") ? searchUrl() : searchUrl().replace("//", "//ada:example-password@");
     const args = ["--kibana", `${kibana.url}/s/net/app/home#/`];
     expect((await setup(url, index, ...args, "--dry-run")).stdout).toContain("Would import");
@@ -183,7 +183,7 @@ describe("Kibana", () => {
     const { username, password } = new URL(url);
     expect(kibana.requests[0].headers.authorization).toBe(`Basic ${btoa(`${username}:${password}`)}`);
     expect(kibana.imported[0].attributes.title).toBe(`${index}-*`);
-    const { fields } = await request("GET", `/${index}-*/_field_caps?fields=azure.flow_log.tuples`);
+    const { fields } = await request("GET", `/${index}-2026.01.01/_field_caps?fields=azure.flow_log.tuples`);
     expect(fields["azure.flow_log.tuples"]).toHaveProperty("long");
   });
 
