@@ -70,7 +70,9 @@ export async function deployTemplate<Outputs extends Record<string, string>>(
   supposed: Outputs,
 ): Promise<Outputs> {
   const file = join(runner.scratch, `${basename(template, ".bicep")}.parameters.json`);
-  const parameters = Object.fromEntries(Object.entries(values).map(([key, value]) => [key, { value }]));
+  // Azure refuses a parameter that is named without a value, although the template has a default.
+  const given = Object.entries(values).filter(([, value]) => value !== undefined);
+  const parameters = Object.fromEntries(given.map(([key, value]) => [key, { value }]));
   function revealing(this: Record<string, unknown>, key: string, value: unknown): unknown {
     return this[key] instanceof Secret ? this[key].reveal() : value;
   }

@@ -27,6 +27,8 @@ if (args.includes("--parameters")) {
   call.values = Object.fromEntries(
     Object.entries(JSON.parse(readFileSync(file, "utf8")).parameters).map(([key, { value }]) => [key, value]),
   );
+  for (const [key, value] of Object.entries(call.values))
+    if (value === undefined) throw new Error(`The value of deployment parameter '${key}' is null.`);
 }
 
 const ANSWERS = {
