@@ -61,6 +61,9 @@ const granting = (role: string, scope: string): string[] => [
   scope,
 ];
 
+const linesOf = (commands: readonly string[][]): string =>
+  [...new Set(commands.map((args) => `  ${commandLine("az", args)}`))].join("\n");
+
 /** Throws with every command that an administrator must run before this user can deploy. */
 export async function checkRights(runner: Runner, parameters: Parameters, plan: Plan): Promise<void> {
   const { target, newGroupIn, usesEvents } = plan;
@@ -76,11 +79,16 @@ export async function checkRights(runner: Runner, parameters: Parameters, plan: 
   const own = [...TEMPLATE_PROVIDERS, ...(parameters.subnetId ? [SUBNET_PROVIDER] : [])];
   const providers = own.map((provider) => ({ provider, subscription: target.subscription }));
   if (usesEvents) providers.push({ provider: EVENT_PROVIDER, subscription: source.subscription });
+  const inDoubt: string[][] = [];
   for (const { provider, subscription } of providers) {
     if (await may(`/subscriptions/${subscription}`, `${provider}/register/action`)) continue;
-    if ((await isRegistered(runner, subscription, provider)) === false)
-      commands.push(registering(subscription, provider));
+    const registered = await isRegistered(runner, subscription, provider);
+    if (!registered) (registered === false ? commands : inDoubt).push(registering(subscription, provider));
   }
+  if (inDoubt.length > 0)
+    runner.note(
+      `You may neither register these providers nor ask whether they are. If a later step fails with MissingSubscriptionRegistration, ask an administrator to run:\n${linesOf(inDoubt)}`,
+    );
 
   // A new group inherits its rights from the subscription.
   const appScope = newGroupIn ? `/subscriptions/${target.subscription}` : scopeOf(target);
@@ -101,7 +109,7 @@ export async function checkRights(runner: Runner, parameters: Parameters, plan: 
   }
 
   if (commands.length === 0) return;
-  const lines = [...new Set(commands.map((args) => `  ${commandLine("az", args)}`))].join("\n");
+  const lines = linesOf(commands);
   const who = lines.includes(" YOU ") ? ", with your sign-in name or client id for YOU" : "";
   throw new LogflumeError(
     "unauthorized",

@@ -61,5 +61,6 @@ test("rights on the groups suffice, also when the subscription answers no questi
   })();
   expect([code, changesIn(names)]).toEqual([0, [MAIN, PUBLISH, EVENTS]]);
   expect(stdout).toContain("so that is not checked");
+  expect(stdout.match(/(?<=^ {5}az provider register .*--namespace )\S+/gm)).toEqual(ALL_PROVIDERS);
   expect(call(MAIN).values).not.toHaveProperty("nodeVersion");
 });
