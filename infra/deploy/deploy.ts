@@ -107,13 +107,19 @@ export async function deploy(
   if (failure) throw failure;
 }
 
-function summary(site: Site, { alerts = true, alertEmails = [] }: Parameters, bill: string): string[] {
+function summary(site: Site, parameters: Parameters, bill: string): string[] {
+  const { alerts = true, alertEmails = [], instanceMemoryMB = 2048, alwaysReadyInstances = 0 } = parameters;
+  const unpriced = [
+    ...(instanceMemoryMB > 2048 ? ["instanceMemoryMB above 2048, which doubles the price of instance time"] : []),
+    ...(alwaysReadyInstances > 0 ? ["alwaysReadyInstances, which are billed also while idle"] : []),
+  ];
   const passcode = `Alerts:       A new address must be confirmed within 30 minutes, with the passcode that Azure mails to it: ${alertEmails.join(", ")}`;
   return [
     `Status page:  https://${site.hostName}/api/status?code=KEY`,
     `Its key:      az functionapp function keys list ${namingApp(site).join(" ")} --function-name status`,
     `Identity:     ${site.principalId}`,
     `Azure bill:   ${bill}`,
+    ...unpriced.map((what) => `              The estimate leaves out ${what}.`),
     ...(alerts && alertEmails.length > 0 ? [passcode] : []),
   ];
 }

@@ -19,6 +19,8 @@ export interface Parameters {
   readonly secretNames?: readonly string[];
   readonly subnetId?: string;
   readonly nodeVersion?: string;
+  readonly instanceMemoryMB?: number;
+  readonly alwaysReadyInstances?: number;
   readonly alerts?: boolean;
   readonly alertEmails?: readonly string[];
 }

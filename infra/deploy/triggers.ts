@@ -64,7 +64,7 @@ export async function chooseTriggers(
   ];
   const basis = measured.some(({ blobs }) => blobs > 0)
     ? "going by the last full hour"
-    : "but the last full hour had no logs";
+    : `but the last full hour had no logs${trigger === "auto" ? `, so "auto" took Event Grid, which costs far more for many interfaces. Deploy again when there are logs` : ""}`;
   const saving = advisedTotal < total ? ` With trigger "auto" it would be ${dollars(advisedTotal)}.` : "";
   return { withEvents, bill: `about ${dollars(total)} a month, ${basis}.${saving} See docs/deploy/cost.md.` };
 }

@@ -136,6 +136,7 @@ test("the parameters of the first release deploy, and its wide roles are pointed
   expect(call(MAIN).values).toMatchObject(old);
   expect(expand(ROOT + MAIN, call(MAIN).values).ofType("sites")).toHaveLength(1);
   expect(stdout.match(/(?<=az role assignment delete .*--ids ).*/g)).toEqual(["/apps-owner", "/apps-queues"]);
+  expect(stdout.match(/(?<=estimate leaves out )\w+/g)).toEqual(["instanceMemoryMB", "alwaysReadyInstances"]);
   expect(stdout).toMatch(/passcode .*noc@example\.com/);
   expect((await deploy({ ...old, wideSourceRoles: true })).stdout).not.toContain("role assignment delete");
 });

@@ -44,6 +44,12 @@ test("without a measure, auto changes no subscription, and says so", async () =>
   expect(stdout).toMatch(/subscriptions stay as they are.*Azure bill: +could not be estimated/s);
 });
 
+test("auto says so when it chose with no logs to go by", async () => {
+  const result = await fakeCloud({ app: { estimate: [{ inputs: [input("vnet", 0)] }] } })({ trigger: "auto" });
+  expect(subscribed(result)).toHaveLength(2);
+  expect(result.stdout).toMatch(/had no logs, so "auto" took Event Grid.*Deploy again/);
+});
+
 test("auto sweeps an account that raises no events", async () => {
   const { code, names, call } = await fakeCloud({ account: { kind: "Storage", location: "westus2" } })({
     trigger: "auto",
