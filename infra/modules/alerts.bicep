@@ -30,8 +30,8 @@ var rules = [
     name: 'failing'
     severity: 1
     window: 'PT30M'
-    description: 'Work for an input keeps failing. The status page shows the last error.'
-    query: '${traceLines} | where tostring(entry.logflume) == "work failed" | summarize periods = dcount(bin(timestamp, 5m)), example = take_any(tostring(entry.error)) ${perInput} | where periods >= 3'
+    description: 'Work for an input, or the flush of a metrics filter, keeps failing. The status page or the traces show the last error.'
+    query: '${traceLines} | where tostring(entry.logflume) == "work failed" or tostring(entry.logflume) == "a flush failed" | summarize periods = dcount(bin(timestamp, 5m)), example = take_any(tostring(entry.error)) ${perInput} | where periods >= 3'
   }
   {
     name: 'silent'

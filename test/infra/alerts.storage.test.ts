@@ -12,6 +12,11 @@ const { logLevel, applicationInsights } = JSON.parse(readFileSync(`${ROOT}host.j
 const isKept = ({ function: name, level }) =>
   level !== "information" || logLevel[`Function.${name}.User`] === "Information";
 
+const alertRules = () =>
+  expand(`${ROOT}infra/main.bicep`, { ...readParameters(ROOT + SAMPLE_FILE), secretNames: [] }).ofType(
+    "scheduledQueryRules",
+  );
+
 /** The lines that reach Application Insights from an app that reads one input and is refused by another. */
 async function traces(stages) {
   const container = await newContainer();
@@ -38,9 +43,7 @@ async function traces(stages) {
 
 test.each(["fused", "checkpointed"])("each alert reads a message and fields that the app logs, %s", async (stages) => {
   const lines = await traces(stages);
-  const rules = expand(`${ROOT}infra/main.bicep`, { ...readParameters(ROOT + SAMPLE_FILE), secretNames: [] }).ofType(
-    "scheduledQueryRules",
-  );
+  const rules = alertRules();
   expect(rules).toHaveLength(4);
   for (const { name, properties } of rules) {
     const [{ query }] = properties.criteria.allOf;
@@ -51,4 +54,10 @@ test.each(["fused", "checkpointed"])("each alert reads a message and fields that
       expect(line[field], `${name}: ${field}`).toBeTypeOf(type === "tolong" ? "number" : "string");
   }
   expect(applicationInsights.samplingSettings.excludedTypes.split(";")).toContain("Trace");
+});
+
+test("the failing alert also reads the line of a flush that failed", () => {
+  const [, message] = /log\.error\("(.*?)"/.exec(readFileSync(`${ROOT}shared/runtime/workflow/stored-sums.ts`, "utf8"));
+  const { properties } = alertRules().find(({ name }) => name.endsWith("-failing"));
+  expect(properties.criteria.allOf[0].query).toContain(`== "${message}"`);
 });
