@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
 import { readParameters, SAMPLE_FILE } from "../../infra/deploy/parameters.ts";
@@ -8,11 +8,11 @@ import { fileNeeds } from "../helpers/needs.ts";
 import { scratch } from "../helpers/pipeline.ts";
 import { expand } from "./bicep.ts";
 import { authority, startFakeApp } from "./fake-app.ts";
+import { APP, serveTools, toolScript } from "./fake-tools.ts";
 
 // For the certificate of the pretend app.
 fileNeeds([PROGRAMS.openssl]);
 
-const APP = "logflume-abcdefghijklm";
 export const [MAIN, EVENTS, PUBLISH] = [
   "infra/main.bicep",
   "infra/events.bicep",
@@ -29,20 +29,13 @@ const ENTRY_POINT = `
 export const parametersText = (values) =>
   JSON.stringify({ parameters: Object.fromEntries(Object.entries(values).map(([name, value]) => [name, { value }])) });
 
-/** Runs the deploy command with nothing on its PATH but fakes. `changes` alter the pretend cloud of fake-tool.mjs,
+/** Runs the deploy command with nothing on its PATH but fakes. `changes` alter the pretend cloud of fake-tools.ts,
  * and `changes.app` the app of fake-app.ts. */
 export function fakeCloud({ app: behaviour, ...changes } = {}, tools = ["az", "func", "npm"]) {
   const folder = scratch();
-  const [bin, temporary, worldFile, parametersFile] = ["bin", "tmp", "world.json", "parameters.json"].map((name) =>
-    join(folder, name),
-  );
+  const [bin, temporary, parametersFile] = ["bin", "tmp", "parameters.json"].map((name) => join(folder, name));
   for (const path of [bin, temporary]) mkdirSync(path);
-  for (const tool of tools)
-    writeFileSync(
-      join(bin, tool),
-      `#!/bin/sh\nexec "${process.execPath}" "${ROOT}test/infra/fake-tool.mjs" ${tool} "$@"\n`,
-      { mode: 0o755 },
-    );
+  for (const tool of tools) writeFileSync(join(bin, tool), toolScript(tool), { mode: 0o755 });
   const { outputs } = expand(`${ROOT}infra/main.bicep`, { ...sample, secretNames: [] });
   let world = {
     azVersion: "2.80.0",
@@ -67,9 +60,10 @@ export function fakeCloud({ app: behaviour, ...changes } = {}, tools = ["az", "f
   };
 
   return async function deploy(parameters = {}, { flags = [], env = {} } = {}) {
-    const app = await startFakeApp(() => JSON.parse(readFileSync(worldFile, "utf8")), behaviour);
+    // A copy, so that what an earlier deployment gave stays as it was. JSON also parts faults that share an object.
+    world = JSON.parse(JSON.stringify({ ...world, calls: [] }));
+    const app = await startFakeApp(() => world, behaviour);
     world.outputs.hostName.value = app.host;
-    writeFileSync(worldFile, JSON.stringify({ ...world, calls: [] }));
     writeFileSync(join(folder, "ca.pem"), authority());
     writeFileSync(parametersFile, parametersText({ ...sample, ...parameters }));
     const { code, stdout, stderr } = await startLogflume(
@@ -79,7 +73,7 @@ export function fakeCloud({ app: behaviour, ...changes } = {}, tools = ["az", "f
         env: {
           PATH: bin,
           TMPDIR: temporary,
-          WORLD: worldFile,
+          TOOLS_PORT: await serveTools(world),
           // Halves the time that each start takes.
           NODE_COMPILE_CACHE: `${ROOT}node_modules/.cache/deploy-tests`,
           NODE_EXTRA_CA_CERTS: join(folder, "ca.pem"),
@@ -89,9 +83,8 @@ export function fakeCloud({ app: behaviour, ...changes } = {}, tools = ["az", "f
       },
     ).ended;
     expect(readdirSync(temporary)).toEqual([]);
-    // A fake that is stopped by a signal may not have finished its file.
-    if (code < 128) world = JSON.parse(readFileSync(worldFile, "utf8"));
-    const { calls = [] } = world;
+    const { calls } = world;
+    for (const { env: inherited } of calls) expect(inherited).toContain("TOOLS_PORT");
     const visible = JSON.stringify([stdout, stderr, calls.map(({ args, env: inherited }) => [args, inherited])]);
     for (const secret of [API_KEY, "webhook-key", "master-key", "function-key"]) expect(visible).not.toContain(secret);
     return {
