@@ -66,7 +66,7 @@ test("the app and the deploy command load the list, and refuse what it could not
     process.chdir(from);
     return checkPipelines({ note() {} }, env, "devstoreaccount1").finally(() => process.chdir(before));
   };
-  expect((await deploy(folder)).containers).toEqual([name]);
+  expect((await deploy(folder)).watched).toMatchObject([{ container: name }]);
   const outside = { ...files(name, "[n]"), "source.conf": files(name, "[n]")["pipelines/source.conf"] };
   outside["pipelines/pipelines.yml"] = outside["pipelines/pipelines.yml"].replace("source.conf", "../source.conf");
   await expect(deploy(scratch(outside))).rejects.toThrow("is outside pipelines/");

@@ -116,22 +116,24 @@ test("a large delta fans out; a slice that fails for good holds the offset, and 
     await log.grow(10);
   }
   await fire(log);
-  let failures = 3;
-  host.fault = (name, task) =>
-    name === "runSlice" && task.name.endsWith("/1") && failures-- > 0 ? "before" : undefined;
-  expect((await host.drain()).sort()).toEqual(["ingestBlob Failed", "ingestGroups Completed"]);
-  const planned = () =>
-    JSON.parse(host.histories.findLast(({ name }) => name === "ingestBlob").history.find(({ Result }) => Result).Result)
-      .round;
-  const first = planned();
+  let isBroken = true;
+  const brokenAt = [];
+  host.fault = (name, { name: slice, slice: { place } = {} }) => {
+    if (name === "runSlice" && slice.endsWith("/1") && brokenAt.length === 0) brokenAt.push(place.offset);
+    return isBroken && name === "runSlice" && brokenAt.includes(place.offset) ? "before" : undefined;
+  };
+  expect((await host.drain()).sort()).toEqual(["ingestBlob Failed", "ingestBlob Failed", "ingestGroups Completed"]);
+  const [first, second] = host.histories
+    .filter(({ name }) => name === "ingestBlob")
+    .map(({ history }) => JSON.parse(history.find(({ Result }) => Result).Result).round);
   expect(first.slices.length).toBeGreaterThan(2);
-  expect(working(host).filter((name) => name === "runSlice")).toHaveLength(first.slices.length + 2);
+  expect(second.slices[0].place.offset).toBe(brokenAt[0]);
   expect(await countDocuments(indices)).toBeLessThan(50);
 
+  isBroken = false;
   later(60_000);
   await host.fireTimer("sweep");
   expect((await host.drain()).sort()).toEqual(["ingestBlob Completed", "ingestGroups Completed"]);
-  expect(planned().bytesBehind).toBeLessThan(first.bytesBehind);
   expect(await countDocuments(indices)).toBe(50);
 });
 

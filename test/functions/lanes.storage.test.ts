@@ -63,9 +63,9 @@ test("an orchestration that never moves is reported and replaced", async () => {
   const [stuck] = host.instances.values();
   stuck.isStuck = true;
   expect([await sweep(), lines()]).toEqual([[], []]);
-  stuck.lastUpdatedTime = new Date(Date.now() - 6 * 60_000).toISOString();
+  stuck.lastUpdatedTime = new Date(Date.now() - 11 * 60_000).toISOString();
   expect([await sweep(), lines(), stuck.runtimeStatus]).toEqual([["ingestGroups Completed"], ["a"], "Terminated"]);
-  expect(host.logs.map(({ message }) => message).join()).toMatch(/work failed.*has made no progress for 6 min/);
+  expect(host.logs.map(({ message }) => message).join()).toMatch(/work failed.*has made no progress for 11 min/);
 });
 
 test("no id is used on two days, and yesterday's orchestration is not run beside today's", async () => {
@@ -119,4 +119,32 @@ test("a tick that comes late does not skip a sweep", async () => {
     swept.push(via.take("list").length > 0);
   }
   expect(swept).toEqual([true, false, false, false, false, true]);
+});
+
+test("a blob that stays refused does not pass for an outage that has ended", async () => {
+  const { host, via, write, lines, sweep } = await deploy();
+  const names = [..."abcdef"];
+  for (const name of names) await write(name);
+  let refused = names;
+  via.before = ({ kind, url }) =>
+    kind === "download" && refused.includes(url.split("/").at(-1)) && { status: 403, code: "AuthorizationFailure" };
+  await write("bad");
+  refused = [...names, "bad"];
+  host.onTimer = () => {
+    refused = ["bad"];
+  };
+  await sweep();
+  expect(lines()).toEqual(names);
+});
+
+test("a large blob that has grown again when its orchestration ends has not failed", async () => {
+  const { host, write, lines, sweep } = await deploy();
+  const grow = async (letter) => {
+    for (const digit of "12") await write("large", `${letter}${digit}`.padEnd(3_500_000));
+  };
+  await grow("a");
+  const more = ["b"];
+  host.beforeActivity = (name) => name === "runGroup" && more.length > 0 && grow(more.pop());
+  expect((await sweep()).sort()).toEqual(["ingestBlob Completed", "ingestBlob Completed", "ingestGroups Completed"]);
+  expect(lines().map((line) => line.trim())).toEqual(["a1", "a2", "b1", "b2"]);
 });

@@ -21,7 +21,7 @@ export interface StreamInput extends InputBase {
 }
 
 /** A unit that may have unread bytes, with about how many if that is known. */
-export type Unread = string | { readonly unit: string; readonly bytes: number };
+export type Unread = string | { readonly unit: string; readonly bytes: number; readonly isLive?: boolean };
 
 export interface BacklogPage {
   readonly units: Unread[];

@@ -31,6 +31,8 @@ export interface Run {
   readonly dropped?: Event[];
   /** In a run over many blobs, what is kept apart for each. */
   readonly shares?: Shares;
+  /** Only the outputs that deduplicate are written. */
+  readonly isTrial?: boolean;
 }
 
 /** By default a step is tried once, and the retry is left to the slice. */

@@ -29,7 +29,7 @@ export async function writeRoutes({ routes, unrouted, failures }: Routing, run: 
   );
   for (const written of await Promise.allSettled(first.map((each) => write(each, each.events))))
     if (written.status === "rejected") throw written.reason;
-  for (const each of last.sort((a, b) => lastFailedFirst(a.output, b.output)))
+  for (const each of run.isTrial ? [] : last.sort((a, b) => lastFailedFirst(a.output, b.output)))
     await write(each, shares?.withoutHeld(each.events) ?? each.events);
 
   const routed = distinctEvents(routes);

@@ -17,6 +17,8 @@ export interface Entry {
   readonly byEvent?: boolean;
   /** A blob that is too large or slow for a group has an orchestration of its own: not yet, now, or just before. */
   readonly alone?: "wanted" | "started" | "ended";
+  /** The ETag of its cursor when that orchestration was started, which shows whether it got anywhere. */
+  readonly startedFrom?: string;
   /** How many tries in a row have failed, and how many of those were failures of its whole group. */
   readonly failures?: number;
   readonly groupFailures?: number;
@@ -74,16 +76,27 @@ export class WaitingList {
   /** In the order of their keys, which puts the newest hour first. */
   async *list(lane?: Lane, [first, last] = [`${KIND}-`, `${KIND}.`]): AsyncGenerator<ListedEntry> {
     for await (const row of (await this.#partition()).rows(first, last, lane && odata`lane eq ${lane}`)) {
-      const { bytes, byEvent, alone, failures, groupFailures, failedAt, lane } = row as Row & Entry;
-      yield { key: row.rowKey, unit: nameOf(row), lane, bytes, byEvent, alone, failures, groupFailures, failedAt };
+      const { bytes, byEvent, alone, startedFrom, failures, groupFailures, failedAt, lane } = row as Row & Entry;
+      yield {
+        key: row.rowKey,
+        unit: nameOf(row),
+        lane,
+        bytes,
+        byEvent,
+        alone,
+        startedFrom,
+        failures,
+        groupFailures,
+        failedAt,
+      };
     }
   }
 
-  /** How many have failed their last try. */
-  async countFailing(): Promise<number> {
-    let count = 0;
-    for await (const page of (await this.#partition()).pages(`${KIND}-`, `${KIND}.`, { where: "failures gt 0" }))
-      count += page.length;
-    return count;
+  /** The blobs whose last try failed. */
+  async failing(): Promise<string[]> {
+    const names: string[] = [];
+    for await (const row of (await this.#partition()).rows(`${KIND}-`, `${KIND}.`, "failures gt 0"))
+      names.push(nameOf(row));
+    return names;
   }
 }

@@ -68,7 +68,7 @@ async function inputStatus(
   const [minutes, storedError, failingBlobs, [measured]] = await Promise.all([
     feed.counters.since(nowMs - TOTALS_HOURS * 60 * MINUTE_MS),
     feed.counters.lastError(),
-    feed.cursors.waiting.countFailing(),
+    feed.cursors.waiting.failing().then(({ length }) => length),
     Promise.allSettled([measure(feed)]),
   ]);
   const progress = measured.status === "fulfilled" ? measured.value : undefined;

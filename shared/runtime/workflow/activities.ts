@@ -21,12 +21,12 @@ export function createActivities(app: App, starter: () => Starter | undefined = 
     runGroup: (task) => inLane(task, (feed) => runGroup(app, feed, starter(), task)),
     readGroup: (task) => inLane(task, (feed) => readGroup(app, feed, starter(), task)),
     commitGroup: ({ task, outcome }) => inLane(task, (feed) => commitStagedGroup(app, feed, task, outcome)),
-    planRound: (job) => on(job, async (feed) => ({ round: await planRound(app, feed, job.unit) })),
+    planRound: (job) => on(job, async (feed) => ({ round: await planRound(app, feed, job) })),
     runSlice: (task) => on(task.job, (feed) => runSlice(app, feed, task)),
     readSlice: (task) => on(task.job, (feed) => readSlice(app, feed, task)),
     filterSlice: (staged) => on(staged.job, (feed) => filterSlice(app, feed, staged)),
     deliverSlice: (staged) => on(staged.job, (feed) => deliverSlice(app, feed, staged)),
     commitRound: ({ job, round, outcomes }) =>
-      on(job, async (feed) => ({ round: await commitRound(app, feed, job.unit, round, outcomes) })),
+      on(job, async (feed) => ({ round: await commitRound(app, feed, job, round, outcomes) })),
   };
 }

@@ -24,6 +24,7 @@ export async function listStretch(
   app: App,
   feed: Feed,
   watch: BlobWatch,
+  starter: Starter,
   skip: ReadonlySet<string>,
   from: Pass,
 ): Promise<Pass & { found: number }> {
@@ -39,6 +40,8 @@ export async function listStretch(
     pages++;
   } while (next !== undefined && entries.length < STRETCH_UNITS && Date.now() < deadlineMs && !app.host.signal.aborted);
   await feed.cursors.waiting.add(entries);
+  const { live = [], backlog = [] } = Object.groupBy(entries, ({ lane }) => lane);
+  if (live.length > 0) await wakeLane(app, feed, starter, "live");
   if (next !== undefined || from.pages > 0)
     app.host.log.info("listing old blobs", {
       ...describeFeed(feed),
@@ -46,7 +49,7 @@ export async function listStretch(
       unread: entries.length,
       finished: next === undefined,
     });
-  return { next, pages, isEventful, found: entries.length };
+  return { next, pages, isEventful, found: backlog.length };
 }
 
 /** A long pass rests for each page, so that listing costs a page a sweep at most. */
@@ -62,6 +65,7 @@ async function advancePass(
   app: App,
   feed: Feed,
   watch: BlobWatch,
+  starter: Starter,
   skip: ReadonlySet<string>,
 ): Promise<{ found: number; more: boolean }> {
   const { notes } = feed.cursors;
@@ -74,7 +78,7 @@ async function advancePass(
     if (unsweptMs > HOUR_MS / 4) await notes.put(PASS_NOTE, { ...known, sweptMs }, stored?.etag);
     return { found: 0, more: false };
   }
-  const { found, ...pass } = await listStretch(app, feed, watch, skip, known ?? { pages: 0 });
+  const { found, ...pass } = await listStretch(app, feed, watch, starter, skip, known ?? { pages: 0 });
   const more = pass.next !== undefined;
   // Blobs on the pages before a gap must still get their pass soon.
   pass.isEventful ||= known?.next !== undefined && unsweptMs >= HOUR_MS;
@@ -100,7 +104,7 @@ export function sweepBacklog(
       isBusy = !entry.failures;
       if (isBusy) break;
     }
-    const { found, more } = isBusy ? { found: 0, more: true } : await advancePass(app, feed, watch, skip);
+    const { found, more } = isBusy ? { found: 0, more: true } : await advancePass(app, feed, watch, starter, skip);
     if (hasWork || found > 0) await wakeLane(app, feed, starter, "backlog");
     return more;
   });

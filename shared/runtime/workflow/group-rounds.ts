@@ -4,7 +4,11 @@ import { advance, type Orchestrator, runStages, type Settled, type Steps } from 
 /** No orchestration lives for ever, or its history could never be purged. The next sweep or event starts another. */
 const ROUNDS_PER_INSTANCE = 60;
 /** So many blobs that fail while none succeeds are an outage. Fewer have troubles of their own. */
-const OUTAGE_BLOBS = 5;
+const OUTAGE_BLOBS = { anew: 5, again: 100 };
+/** The blobs that have failed before, and not with their group. */
+const OWN_TROUBLE_TIER = 1;
+/** While large blobs wait for their turn, the list is looked at this many times as often. */
+const LOOKS_FOR_LARGE = 3;
 const LONGEST_WAIT_MS = 60_000;
 /** How often `--once` tries what fails. */
 export const ONCE_TRIES = 3;
@@ -46,7 +50,14 @@ export const ingestGroups: Orchestrator<Orchestrations["ingestGroups"]> = functi
   const total = (figure: "finished" | "failed"): number => reports.reduce((sum, report) => sum + report[figure], 0);
   const [lost] = settled.filter((group) => "error" in group);
   const broke = lost !== undefined || reports.some((report) => report.broke);
-  const isOutage = total("finished") === 0 && (broke || total("failed") >= (isProbe ? 1 : OUTAGE_BLOBS));
+  const failedAnew = settled.reduce(
+    (sum, group, at) => sum + ("value" in group && tasks[at]?.tier !== OWN_TROUBLE_TIER ? group.value.failed : 0),
+    0,
+  );
+  const isMany = isProbe
+    ? total("failed") > 0
+    : failedAnew >= OUTAGE_BLOBS.anew || total("failed") >= OUTAGE_BLOBS.again;
+  const isOutage = total("finished") === 0 && (lost !== undefined || isMany);
   const stillOut = total("finished") === 0 && plan.isWaiting ? outages : 0;
   const next = { job, isFollowing: plan.hasEvents, rounds: rounds + 1, outages: isOutage ? outages + 1 : stillOut };
 
@@ -61,8 +72,9 @@ export const ingestGroups: Orchestrator<Orchestrations["ingestGroups"]> = functi
   const retries = isOnce && total("failed") > 0;
   const goesOn = isFollowing || isProbe || plan.hasEvents || plan.isWaiting || isOutage || retries;
   if (!hurries && !goesOn && !(tookLong && tasks.length > 0)) return;
-  const waitMs = Math.min(LONGEST_WAIT_MS, job.paceMs * 2 ** Math.max(0, next.outages - 1));
-  const dueMs = hurries || !goesOn ? 0 : Math.max(lookedMs + waitMs, steps.now() + Math.min(NOTICE_MS, job.paceMs));
+  const paceMs = plan.isWaiting && next.outages === 0 ? job.paceMs / LOOKS_FOR_LARGE : job.paceMs;
+  const waitMs = Math.min(LONGEST_WAIT_MS, paceMs * 2 ** Math.max(0, next.outages - 1));
+  const dueMs = hurries || !goesOn ? 0 : Math.max(lookedMs + waitMs, steps.now() + Math.min(NOTICE_MS, paceMs));
   if (dueMs > 0) {
     const staysOpen = (next.isFollowing || next.outages > 0) && next.rounds < ROUNDS_PER_INSTANCE;
     steps.promiseLook(staysOpen ? Number.MAX_SAFE_INTEGER : dueMs);

@@ -10,7 +10,7 @@ const MINUTE_MS = 60_000;
 /** Longer than the function time limit, because work that its orchestration commits would else never count. */
 const PATIENCE_MS = 35 * MINUTE_MS;
 /** A fused group commits by itself, even after its orchestration has been replaced. */
-const GROUP_PATIENCE_MS = 5 * MINUTE_MS;
+const GROUP_PATIENCE_MS = 10 * MINUTE_MS;
 /** Instances' clocks differ a little. */
 const SKEW_MS = 1000;
 const POLL_MS = 1000;

@@ -14,6 +14,8 @@ export interface FeedName {
 /** One unit of one input. */
 export interface Job extends FeedName {
   readonly unit: string;
+  /** Set when a blob that has failed before needs a trial: see trial.ts. */
+  readonly hasTrial?: boolean;
 }
 
 /** The orchestration that works through one lane of an input's waiting list. */

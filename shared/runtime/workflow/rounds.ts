@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
 import { addTally, emptyTally } from "../../core/pipeline/tally.ts";
 import { LogflumeError } from "../../support/errors.ts";
-import { type App, type Feed, revisionOf } from "./app.ts";
+import { type App, type Feed, revisionOf, watchOf } from "./app.ts";
 import { countTally, moveCursors } from "./commit.ts";
-import type { Round, SliceOutcome, SliceReport } from "./messages.ts";
+import type { Job, Round, SliceOutcome, SliceReport } from "./messages.ts";
 
 /** Set when an input without a schedule has had its one run. */
 export const FINISHED_NOTE = "engine/finished";
@@ -21,7 +21,7 @@ export function stagesOf(app: App, { pipeline }: Feed): Round["stages"] {
 }
 
 /** Compares a unit with its cursor. Undefined if nothing is new. */
-export async function planRound(app: App, feed: Feed, unit: string): Promise<Round | undefined> {
+export async function planRound(app: App, feed: Feed, { unit, hasTrial }: Job): Promise<Round | undefined> {
   const { pipeline, input, cursors } = feed;
   await pipeline.started(input.instance);
   for (let tries = 0; tries < PLAN_TRIES; tries++) {
@@ -35,7 +35,15 @@ export async function planRound(app: App, feed: Feed, unit: string): Promise<Rou
       etag = await cursors.units.put(unit, cursor, etag);
       if (etag === undefined) continue;
     }
-    if (slices.length > 0) return { id: randomUUID(), etag, slices, bytesBehind, stages: stagesOf(app, feed) };
+    // Slices after one that fails would be delivered, and not committed.
+    if (slices.length > 0)
+      return {
+        id: randomUUID(),
+        etag,
+        slices: hasTrial ? slices.slice(0, 1) : slices,
+        bytesBehind,
+        stages: stagesOf(app, feed),
+      };
     await markFinished(feed);
     return undefined;
   }
@@ -46,14 +54,15 @@ export async function planRound(app: App, feed: Feed, unit: string): Promise<Rou
 export async function commitRound(
   app: App,
   feed: Feed,
-  unit: string,
+  job: Job,
   round: Round,
   outcomes: readonly SliceOutcome[],
 ): Promise<Round | undefined> {
+  const { unit } = job;
   const reports = outcomes.map((outcome) => ("report" in outcome ? outcome.report : undefined));
   const goOn = reports.every(Boolean) && !app.host.signal.aborted;
   if (round.stages) await app.documents.deleteUnder(`staged/${round.id}/`);
-  const planAgain = async (): Promise<Round | undefined> => (goOn ? planRound(app, feed, unit) : undefined);
+  const planAgain = async (): Promise<Round | undefined> => (goOn ? planRound(app, feed, job) : undefined);
   const stored = await feed.cursors.units.get(unit);
   // Another worker, or an earlier try of this commit, has moved the cursor: this round no longer counts.
   if (stored?.etag !== round.etag) return planAgain();
@@ -72,6 +81,9 @@ export async function commitRound(
     if (moved.length === 0) return planAgain();
     await countTally(app, feed, counted.map(({ tally }) => tally).reduce(addTally, emptyTally()));
   }
+  // Format 1 put nothing on the waiting list, and a group must not take the blob between two of its rounds.
+  if (more && job.format === 1 && watchOf(feed))
+    await feed.cursors.waiting.add([{ unit, lane: "backlog", alone: "started" }]);
   if (more) return planAgain();
   if (goOn) await markFinished(feed);
   return undefined;

@@ -8,7 +8,7 @@ import { listStretch, type Pass, sweepBacklog } from "./backlog.ts";
 import { keepHouseIfDue } from "./housekeeping.ts";
 import { wakeLane } from "./instances.ts";
 import { type Activities, SLICE_ACTIVITIES, type SliceActivityName } from "./messages.ts";
-import { reporting } from "./report.ts";
+import { describeFeed, reporting } from "./report.ts";
 import { Stepper } from "./stepper.ts";
 import { sweepLive } from "./sweep.ts";
 import { startRun, tick, timetableOf } from "./timetable.ts";
@@ -91,7 +91,7 @@ class FeedRunner {
     let pass: Pass = { pages: 0 };
     const ownStretch = async (): Promise<boolean> => {
       pass = await reporting(app, feed, "", async () => {
-        const further = await listStretch(app, feed, watch, skip, pass);
+        const further = await listStretch(app, feed, watch, stepper, skip, pass);
         await wakeLane(app, feed, stepper, "backlog");
         return further;
       });
@@ -101,6 +101,7 @@ class FeedRunner {
       for (let more: boolean | undefined = true; more && !signal.aborted; ) {
         more = await this.#attempt(feed, "backlog", this.#once ? ownStretch() : storedStretch());
         await stepper.idle(backlogId);
+        if (this.#once || more) await stepper.idle(liveId);
         more &&= !this.failing.has(backlogId);
       }
     };
@@ -114,10 +115,14 @@ class FeedRunner {
 
   /** Whether no blob is left with a failed try. */
   async isClear(feed: Feed): Promise<boolean> {
-    return (
-      !watchOf(feed) ||
-      (await reporting(this.#app, feed, "", () => feed.cursors.waiting.countFailing()).catch(() => 1)) === 0
-    );
+    if (!watchOf(feed)) return true;
+    const failing = await reporting(this.#app, feed, "", () => feed.cursors.waiting.failing()).catch(() => undefined);
+    if (failing?.length)
+      this.#app.host.log.warn("blobs are left unread after a failed try", {
+        ...describeFeed(feed, failing[0]),
+        blobs: failing.length,
+      });
+    return failing?.length === 0;
   }
 
   async follow(feed: Feed, timetable: Timetable): Promise<void> {

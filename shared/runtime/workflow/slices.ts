@@ -7,6 +7,7 @@ import { digest } from "../../support/digest.ts";
 import type { App, Feed } from "./app.ts";
 import type { SliceReport, SliceTask } from "./messages.ts";
 import { logSlice } from "./report.ts";
+import { trialDelivery } from "./trial.ts";
 
 export function newDelivery(
   app: App,
@@ -35,6 +36,7 @@ export async function runSlice(app: App, feed: Feed, { job, slice }: SliceTask):
   const startedMs = Date.now();
   const delivery = newDelivery(app, feed);
   await feed.pipeline.started(feed.input.instance);
+  if (job.hasTrial) await deliverAll(trialDelivery(feed), feed.input.instance.read(job.unit, slice));
   const { result, bytesRead } = await deliverAll(delivery, feed.input.instance.read(job.unit, slice));
   const tally = { ...delivery.run.tally, bytes: bytesRead };
   const partials = await storePartials(app, delivery);

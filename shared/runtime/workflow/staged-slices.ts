@@ -15,6 +15,7 @@ import { type App, type Feed, revisionOf } from "./app.ts";
 import type { SliceReport, SliceTask, StagedSlice } from "./messages.ts";
 import { logSlice } from "./report.ts";
 import { newDelivery, storePartials } from "./slices.ts";
+import { trialDelivery } from "./trial.ts";
 
 /** Inputs give small batches; each blob costs two storage calls a stage, so it holds several. */
 const EVENTS_PER_PART = 5000;
@@ -124,6 +125,12 @@ async function eachPart(
   checkRevision(feed, staged.revision);
   const shares = staged.isGroup ? await loadShares(app, staged.name, staged.stage) : undefined;
   const delivery = newDelivery(app, feed, shares);
+  if (next === "delivered" && staged.job.hasTrial) {
+    const trial = trialDelivery(feed, shares && new Shares());
+    for (let part = 0; part < staged.parts; part++)
+      await work(await load(app, blobName(staged.name, staged.stage, part)), part, trial);
+    for (const [source, { held }] of trial.run.shares?.bySource ?? []) if (shares) shares.of(source).held ??= held;
+  }
   for (let part = 0; part < staged.parts; part++) {
     const failures = await work(await load(app, blobName(staged.name, staged.stage, part)), part, delivery);
     const reread = (): Promise<Event[]> => load(app, blobName(staged.name, feed.input.decorate ? "original" : 0, part));

@@ -102,5 +102,8 @@ export async function flushDue(app: App): Promise<void> {
         });
       });
     }
+    const { deadLetters } = delivery.run.tally;
+    // The line that the dead-letter alert reads.
+    if (deadLetters > 0) app.host.log.warn("slice delivered", { pipeline: pipeline.name, input: "flush", deadLetters });
   }
 }

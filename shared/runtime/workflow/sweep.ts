@@ -11,7 +11,7 @@ const SWEPT_NOTE = "engine/swept";
 /** A long listing hands on what it has found this often, so that live data does not wait for its end. */
 const HAND_ON_MS = 10_000;
 
-/** Puts the live blobs that have grown on the waiting list, and sees that it is worked on. Returns their names. */
+/** Puts the live blobs that have grown on the waiting list, and sees that it is worked on. Returns all that are on it. */
 export function sweepLive(app: App, feed: Feed, watch: BlobWatch, starter: Starter): Promise<Set<string>> {
   return reporting(app, feed, "", async () => {
     await feed.pipeline.started(feed.input.instance);
@@ -42,7 +42,7 @@ export function sweepLive(app: App, feed: Feed, watch: BlobWatch, starter: Start
     } finally {
       await handOn();
     }
-    return grown;
+    return new Set([...listed, ...grown]);
   });
 }
 

@@ -1,7 +1,9 @@
 import { TableClient } from "@azure/data-tables";
 import { describe, expect, test, vi } from "vitest";
+import { defineOutput } from "../../../shared/core/pipeline/plugin.ts";
 import { collectStatus } from "../../../shared/runtime/status/collect.ts";
 import { statusText } from "../../../shared/runtime/status/text.ts";
+import { pause } from "../../../shared/support/backoff.ts";
 import { LogflumeError } from "../../../shared/support/errors.ts";
 import { azurite, newContainer, statefulPipeline, uniqueName } from "../../helpers/storage.ts";
 import { append, commit, watchedStorage } from "../../plugins/inputs/azure-blob-storage/support.ts";
@@ -9,11 +11,11 @@ import { append, commit, watchedStorage } from "../../plugins/inputs/azure-blob-
 const NAMES = ["a", "b", "c", "d"];
 
 /** A pipeline over the blobs a to d, each of which holds its name. */
-async function fourBlobs(options = {}, { filter = "", settings = "" } = {}) {
+async function fourBlobs(options = {}, { filter = "", settings = "", output = "" } = {}) {
   const [container, via, name] = [await newContainer(), await watchedStorage(), uniqueName()];
   for (const blob of NAMES) await append(container, blob, `${blob}\n`);
   const text = `input { azure_blob_storage { connection_string => "\${SOURCE}" container => "${container.containerName}" codec => line ${settings} } }
-    filter { ${filter} } output { collect {} }`;
+    filter { ${filter} } output { collect {} ${output} }`;
   const start = (more) =>
     statefulPipeline(text, {
       ...options,
@@ -72,6 +74,36 @@ describe.each(["fused", "checkpointed"])("a %s group", (stages) => {
     expect(await status()).toMatchObject({ health: "ok", totals: { read: 4, delivered: 4 } });
   });
 
+  test("that is held partway does not give its earlier events to another output at each retry", async () => {
+    let isBlocked = true;
+    const write = async (events) =>
+      events
+        .filter(({ fields }) => isBlocked && fields.message === "last")
+        .map((event) => ({ event, reason: "blocked", isTemporary: true }));
+    const index = defineOutput({
+      name: "index",
+      description: "",
+      settings: {},
+      examples: [],
+      create: () => ({ deduplicates: true, write }),
+    });
+    const { once, container, collected } = await fourBlobs({ env, plugins: [index] }, { output: "index {}" });
+    await append(container, "a", `first\n${"x\n".repeat(6000)}last\n`);
+    expect([await once(), await once()]).toEqual([false, false]);
+    isBlocked = false;
+    expect(await once()).toBe(true);
+    expect(messages(collected).filter((message) => message !== "x")).toEqual([
+      "a",
+      "a",
+      "b",
+      "c",
+      "d",
+      "first",
+      "first",
+      "last",
+    ]);
+  });
+
   test("goes on without a blob that is refused", async () => {
     const { once, via, committed, collected, logs } = await fourBlobs({ env });
     via.before = (call) => isDownloadOf("c", call) && { status: 403, code: "AuthorizationFailure" };
@@ -115,7 +147,7 @@ test("a slow blob leaves its group, which commits without it", async () => {
   await vi.waitFor(async () => expect(await committed()).toEqual(["b", "c", "d"]), { timeout: 60_000, interval: 500 });
   slow.resolve();
   expect([await running, messages(collected)]).toEqual([true, NAMES]);
-  expect(logs.join("\n")).toMatch(/WARN a blob is slow .*unit=a/);
+  expect(logs.join("\n")).toMatch(/ERROR work failed .*unit=a .*took over 10 s/);
 });
 
 test("a blob that breaks each batch it is in ends up alone", async () => {
@@ -153,4 +185,32 @@ test("a table that is deleted under a running process is reported, and costs one
   expect([await once(), await once()]).toEqual([false, true]);
   expect(logs.join("\n")).toMatch(/ERROR work failed .*kind=state .*has been deleted/);
   expect(messages(collected)).toEqual([...NAMES, ...NAMES, "more"].sort());
+});
+
+test("old events for a read-only index do not hold a live blob, even when they fill its first batches", async () => {
+  const beforeWrite = (events) =>
+    events
+      .filter(({ fields }) => fields.message === "2020")
+      .map((event) => ({ event, reason: "read-only", isTemporary: true }));
+  const { once, container, collected, deadLetters } = await fourBlobs(
+    { beforeWrite, deduplicates: true },
+    { filter: 'date { match => ["message", "yyyy"] }' },
+  );
+  await container.deleteBlob("a");
+  await append(container, "a", `${"2020\n".repeat(1600)}now\n`);
+  expect([await once(), (await deadLetters()).length, messages(collected).includes("now")]).toEqual([true, 1600, true]);
+});
+
+test("blobs that keep growing are never read by both lanes at once", async () => {
+  const { runUntilStopped, stop, container, collected } = await fourBlobs(
+    { beforeWrite: () => pause(150).then(() => []) },
+    { settings: "interval => 0.1" },
+  );
+  const [running, written] = [runUntilStopped(), [...NAMES]];
+  for (let line = 0; line < 120; line++)
+    await append(container, NAMES[line % 4], `${written[written.push(`line ${line}`) - 1]}\n`);
+  await vi.waitFor(() => expect(new Set(messages(collected)).size).toBe(written.length), 60_000);
+  stop();
+  await running;
+  expect(messages(collected)).toEqual(written.sort());
 });

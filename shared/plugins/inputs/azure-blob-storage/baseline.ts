@@ -152,6 +152,11 @@ export async function openBaseline(
   if (policy === "start_fresh") {
     source.log.warn(
       "start_fresh has taken effect: all that the blobs hold now is skipped. It will not again at later starts. If the pipeline was only renamed or copied, that includes what it had yet to read; start_over reads everything.",
+      {
+        unlisted: start.skipsOlder
+          ? "some old blobs are known only by date, and are read whole if they change"
+          : undefined,
+      },
     );
   }
   return new Baseline(notes, start);

@@ -38,6 +38,8 @@ export type Status = "reading" | "waiting" | "done";
 export type Cursor = Place & {
   /** Cursors from before the last `start_over` or `start_fresh` have a lower one, and do not count. */
   readonly epoch: number;
+  /** A digest of how records were cut, without which `state` means nothing. Format 1 has none. */
+  readonly framing?: string;
   /** The blob as it was when `status` was true. */
   readonly version: Version;
   readonly status: Status;
@@ -52,6 +54,7 @@ export type Slice = {
   /** The blob is finished, so whatever it ends with is a record. */
   readonly isFinal: boolean;
   readonly isAppendBlob: boolean;
+  readonly framing?: string;
   readonly epoch: number;
   readonly version: Version;
 };

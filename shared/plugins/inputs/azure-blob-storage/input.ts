@@ -6,9 +6,9 @@ import { lazy, memoize } from "../../../support/lazy.ts";
 import type { LogDetails } from "../../../support/log.ts";
 import { type Baseline, openBaseline } from "./baseline.ts";
 import { connect } from "./connection.ts";
-import { Container } from "./container.ts";
+import { type BlobInfo, Container } from "./container.ts";
 import type { Cursor, Result, Slice } from "./cursor.ts";
-import { hourOf, sortKeyOf } from "./dated.ts";
+import { hourOf, isLive, sortKeyOf } from "./dated.ts";
 import { formatChooser } from "./formats.ts";
 import { listLiveKnowing } from "./known-layout.ts";
 import { lastHour } from "./last-hour.ts";
@@ -62,7 +62,7 @@ export async function createBlobInput(
   const logTime = (what: string, startedMs: number, details: LogDetails): void => {
     if (settings.debug_timer) log.info(what, { ...details, ms: Date.now() - startedMs });
   };
-  const sized = ({ blob, bytes }: { blob: { name: string }; bytes: number }): Unread => ({
+  const sized = ({ blob, bytes }: { blob: BlobInfo; bytes: number }): Exclude<Unread, string> => ({
     unit: blob.name,
     bytes: roomFor(source, bytes),
   });
@@ -78,7 +78,10 @@ export async function createBlobInput(
   async function backlog(cursors: CursorStore, from?: string): Promise<BacklogPage> {
     const [startedMs, comparer] = [Date.now(), await comparerOf(cursors)];
     const { blobs, next } = await container.list(prefix, from, { size: source.pageSize });
-    const units = (await comparer.unreadOfPage(blobs, true)).map(sized);
+    const units = (await comparer.unreadOfPage(blobs, true)).map((unread) => ({
+      ...sized(unread),
+      isLive: isLive(unread.blob, startedMs),
+    }));
     logTime("listed a page of blobs", startedMs, { blobs: blobs.length, unread: units.length });
     return { units, next, isSettled: blobs.every(({ name }) => !source.accepts(name) || hourOf(name) !== undefined) };
   }

@@ -11,6 +11,19 @@ const SAMPLES = { blobs: 5, bytes: 2 ** 17 };
 /** A flow tuple starts with its time and an address. */
 const TUPLE = /"\d{10,13},[\da-f.:]+,/gi;
 
+function inflated(start: Buffer): Buffer {
+  try {
+    return isGzip(start) ? gunzipSync(start, { finishFlush: constants.Z_SYNC_FLUSH }) : start;
+  } catch {
+    // Reading it will report the damage. Here it only counts as few events.
+    return start;
+  }
+}
+
+/** An undated blob may have been growing for months. */
+const bytesAnHour = ({ name, size, createdMs, modifiedMs }: BlobInfo): number =>
+  hourOf(name) === undefined ? Math.round((size * HOUR_MS) / Math.max(HOUR_MS, modifiedMs - createdMs)) : size;
+
 /** What was written in the last full hour. Events are counted in the starts of a few blobs, and scaled by size. */
 export async function lastHour(source: Source, nowMs: number): Promise<Hour> {
   const hourMs = nowMs - (nowMs % HOUR_MS) - HOUR_MS;
@@ -23,14 +36,12 @@ export async function lastHour(source: Source, nowMs: number): Promise<Hour> {
   const step = Math.ceil(blobs.length / SAMPLES.blobs);
   for (const { name, size } of blobs.filter((blob, index) => index % step === 0 && !isUnreadable(blob))) {
     const { bytes } = await source.container.download(name, 0, Math.min(size, SAMPLES.bytes));
-    const text = (isGzip(bytes) ? gunzipSync(bytes, { finishFlush: constants.Z_SYNC_FLUSH }) : bytes).toString(
-      "latin1",
-    );
+    const text = inflated(bytes).toString("latin1");
     sampled.bytes += bytes.length;
     sampled.tuples += text.match(TUPLE)?.length ?? 0;
     sampled.lines += Math.max(text.match(/\n/g)?.length ?? 1, text.match(/"time"/g)?.length ?? 0);
   }
-  const bytes = blobs.reduce((sum, { size }) => sum + size, 0);
+  const bytes = blobs.reduce((sum, blob) => sum + bytesAnHour(blob), 0);
   return {
     blobs: blobs.length,
     blockBlobs: blobs.filter(({ type }) => type === "BlockBlob").length,

@@ -1,3 +1,4 @@
+import { crc32 } from "node:zlib";
 import type { Plan, Settlement } from "../../../core/pipeline/input.ts";
 import { START } from "../../../engines/framing/rules.ts";
 import type { Baseline } from "./baseline.ts";
@@ -31,6 +32,11 @@ export function reportUnreadable({ log, container }: Source, blob: BlobInfo): vo
 
 export const unreadBytes = (blob: BlobInfo, place: Place): number =>
   place.gzip ? blob.size : Math.max(0, blob.size - Math.max(place.offset, place.skipTo ?? 0));
+
+function framingOf(source: Source, name: string): string {
+  const { framing, delimiter, charset, quoting, readHeader } = source.formatOf(name).rules.decoder;
+  return crc32(JSON.stringify([framing, delimiter, charset, quoting, Boolean(readHeader)])).toString(36);
+}
 
 function reportReplaced({ log, container }: Source, name: string): void {
   log.warn("a blob was replaced or truncated, and is read again from its start", {
@@ -68,10 +74,17 @@ export async function plan(
     return { ...IDLE, bytesBehind: unreadBytes(blob, cursor) };
 
   const continued = await checkContinuity(source, blob, cursor, { ...START, skipTo: skipTo || undefined });
-  const common = { epoch: cursor?.epoch ?? baseline.epoch, version: { ...versionOf(blob), blocks: continued.blocks } };
+  const common = {
+    epoch: cursor?.epoch ?? baseline.epoch,
+    framing: framingOf(source, name),
+    version: { ...versionOf(blob), blocks: continued.blocks },
+  };
   const isReplaced = !continued.place;
   if (isReplaced) reportReplaced(source, name);
-  const place = placeOf(continued.place ?? START);
+  const reached = placeOf(continued.place ?? START);
+  // After an edit of the codec, the blob is gone through again to learn its header and layout, as for an imported offset.
+  const isReframed = (cursor?.framing ?? common.framing) !== common.framing && !reached.gzip;
+  const place = isReframed ? { ...START, skipTo: Math.max(reached.offset, reached.skipTo ?? 0) || undefined } : reached;
   if (place.offset === blob.size && !place.gzip) return { ...IDLE, cursor: { ...place, ...common, status: "done" } };
   const ranges = await cut(source, blob, place);
   return {
@@ -100,7 +113,14 @@ export function settle(
     sum = sum && result.place.sum && joinSums(sum, result.place.sum);
     // A slice that format 1 ran has no sum of its own.
     if (sum?.[0] !== result.place.offset) sum = undefined;
-    cursor = { ...result.place, sum, epoch: slice.epoch, version: slice.version, status: result.status };
+    cursor = {
+      ...result.place,
+      sum,
+      framing: slice.framing,
+      epoch: slice.epoch,
+      version: slice.version,
+      status: result.status,
+    };
     count++;
   }
   return { cursor, covered: outcomes.map((_, index) => index < count), more: !cursor || cursor.status === "reading" };

@@ -13,6 +13,7 @@ import type { Member } from "./read.ts";
 
 /** Each failure is logged with its blob's name, up to this many in a group. */
 const NAMED_FAILURES = 3;
+const FEW_SLOW = 2;
 
 /** A group whose events have been delivered. */
 export interface Delivered {
@@ -21,6 +22,8 @@ export interface Delivered {
   readonly tally: Tally;
   readonly startedMs: number;
 }
+
+export const soleUnit = ([first, second]: readonly Member[]): string => (first && !second ? first.entry.unit : "");
 
 function failedEntry({ entry }: Member, { job }: GroupTask, withGroup: boolean): Entry {
   const { unit, lane, bytes, byEvent, groupFailures = 0 } = entry;
@@ -31,23 +34,24 @@ function failedEntry({ entry }: Member, { job }: GroupTask, withGroup: boolean):
     bytes,
     byEvent,
     failures,
-    groupFailures: groupFailures + Number(withGroup),
+    // `--once` has few tries in which to get down to single blobs.
+    groupFailures: withGroup ? groupFailures + (job.onceSinceMs === undefined ? 1 : 2) : 0,
     failedAt: new Date().toISOString(),
   };
 }
 
 /** The entry that a member goes back on the waiting list with, if it is not finished. */
-function entryAfter(member: Member, task: GroupTask): Entry | undefined {
-  const { entry, needsBytes, failure, read } = member;
+function entryAfter(member: Member, task: GroupTask, slowCount: number): Entry | undefined {
+  const { entry, needsBytes, failure, read, isSlow, etag = "" } = member;
   const { unit, lane, failures, failedAt } = entry;
+  // Many that are slow together are an outage, which would only be prolonged by an orchestration for each.
+  if (isSlow && failures && slowCount <= FEW_SLOW) return { ...failedEntry(member, task, false), alone: "wanted" };
   if (failure) return failedEntry(member, task, false);
   if (needsBytes === undefined) return read?.more ? { unit, lane } : undefined;
   if (needsBytes <= LARGE_BYTES) return { unit, lane, failures, failedAt, bytes: needsBytes };
-  // If its own orchestration has just ended, that has failed, and has said why.
-  return {
-    ...(entry.alone === "ended" ? failedEntry(member, task, false) : { unit, lane, failures, failedAt }),
-    alone: "wanted",
-  };
+  if (entry.alone !== "ended") return { unit, lane, failures, failedAt, alone: "wanted" };
+  // Its own orchestration has ended with much left. If that got nowhere it has failed, and has said why.
+  return { ...(entry.startedFrom === etag ? failedEntry(member, task, false) : { unit, lane }), alone: "wanted" };
 }
 
 async function putBack(feed: Feed, entries: readonly Entry[]): Promise<void> {
@@ -108,7 +112,8 @@ export async function commitGroup(
   const moves: (Move & { source: string; bytes: number })[] = [];
   for (const member of members) {
     if (!member.read) continue;
-    const { cursor, etag, source, bytes } = member.read;
+    const { etag } = member;
+    const { cursor, source, bytes } = member.read;
     const { held } = shares.of(source);
     if (held !== undefined) member.failure = { kind: "unavailable", message: held };
     else if (cursor === null && etag !== undefined) await feed.cursors.units.delete(member.entry.unit, etag);
@@ -123,16 +128,10 @@ export async function commitGroup(
     for (const figure of ["read", "delivered", "deadLetters"] as const) counted[figure] += shares.of(source)[figure];
     counted.bytes += bytes;
   }
-  if (counted.bytes > 0) await countTally(app, feed, counted);
-  if (counted.bytes > 0 || tally.deadLetters > 0)
-    logSlice(
-      app,
-      feed,
-      members.length === 1 ? (members[0]?.entry.unit ?? "") : "",
-      { ...counted, deadLetters: tally.deadLetters },
-      startedMs,
-      moved.length,
-    );
+  if (counted.bytes > 0) {
+    await countTally(app, feed, counted);
+    logSlice(app, feed, soleUnit(members), counted, startedMs, moved.length);
+  }
 
   const failures = members.flatMap(({ entry, failure }) => (failure ? [{ ...failure, unit: entry.unit }] : []));
   for (const { unit, kind, message } of failures.slice(0, NAMED_FAILURES))
@@ -143,8 +142,9 @@ export async function commitGroup(
   const overtaken = moves
     .filter((move) => !moved.includes(move))
     .map(({ unit }): Entry => ({ unit, lane: task.job.lane }));
+  const slowCount = members.filter(({ isSlow }) => isSlow).length;
   const left = members.flatMap((member) =>
-    member.failure?.kind === "stopped" ? member.entry : (entryAfter(member, task) ?? []),
+    member.failure?.kind === "stopped" ? member.entry : (entryAfter(member, task, slowCount) ?? []),
   );
   await putBack(feed, [...new Map([...overtaken, ...left].map((entry) => [entry.unit, entry])).values()]);
   const failed = left.filter(({ failedAt = "" }) => Date.parse(failedAt) >= startedMs).length;

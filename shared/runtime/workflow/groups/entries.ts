@@ -13,14 +13,16 @@ export const PROBE_UNITS = 20;
 /** By tier. A group that keeps failing as a whole is taken apart, in case one blob is the cause. */
 export const GROUP_UNITS = [100, 100, 100, 10, 1] as const;
 
-const LONGEST_WAIT_MS = { live: 120_000, backlog: 1_800_000 } as const;
+const LONGEST_WAIT_MS = { live: 120_000, backlog: 600_000 } as const;
 
 /** Entries that have never failed come first. */
 export const tierOf = ({ failures, groupFailures = 0 }: Entry): number =>
   failures ? Math.min(GROUP_UNITS.length - 1, 1 + groupFailures) : 0;
 
 export function entryOf(unread: Unread, lane: Lane): Entry {
-  return typeof unread === "string" ? { unit: unread, lane } : { ...unread, lane };
+  if (typeof unread === "string") return { unit: unread, lane };
+  // A blob keeps to one lane, or both could read it at once.
+  return { unit: unread.unit, bytes: unread.bytes, lane: unread.isLive ? "live" : lane };
 }
 
 type Timing = Pick<LaneJob, "paceMs" | "onceSinceMs">;

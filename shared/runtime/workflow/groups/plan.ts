@@ -4,6 +4,7 @@ import { type App, type Feed, instanceIdOf, jobOf } from "../app.ts";
 import { isAtWork } from "../instances.ts";
 import type { GroupPlan, LaneJob, Starter } from "../messages.ts";
 import { stagesOf } from "../rounds.ts";
+import { needsTrial } from "../trial.ts";
 import { GROUP_BYTES, GROUP_UNITS, isAlone, isDue, PROBE_UNITS, tierOf, USUAL_BYTES } from "./entries.ts";
 
 /** More large blobs at once than this would only fill the activity queue, ahead of the groups. */
@@ -25,14 +26,17 @@ async function tendAlone(
     if (!(await isAtWork(app, feed, starter, instanceIdOf(jobOf(feed, entry.unit)))))
       ended.push({ ...entry, alone: "ended" });
   const starting = wanted.slice(0, Math.max(0, most - started.length + ended.length));
-  for (const { unit } of starting) {
-    const job = jobOf(feed, unit);
+  const cursors = await feed.cursors.units.getMany(starting.map(({ unit }) => unit));
+  await feed.cursors.waiting.add([
+    ...ended.map(({ unit, lane }): Entry => ({ unit, lane, alone: "ended" })),
+    ...starting.map(
+      ({ unit, lane }): Entry => ({ unit, lane, alone: "started", startedFrom: cursors.get(unit)?.etag ?? "" }),
+    ),
+  ]);
+  for (const { unit, failures } of starting) {
+    const job = { ...jobOf(feed, unit), hasTrial: Boolean(failures) && needsTrial(feed.pipeline) };
     if (!(await starter.find(instanceIdOf(job)))) await starter.start("ingestBlob", instanceIdOf(job), { job });
   }
-  const marked =
-    (alone: Entry["alone"]) =>
-    ({ unit, lane }: Entry): Entry => ({ unit, lane, alone });
-  await feed.cursors.waiting.add([...ended.map(marked("ended")), ...starting.map(marked("started"))]);
   return ended;
 }
 
@@ -69,12 +73,14 @@ export async function planGroups(
     isCut = tierOf(entry) === 0 && !isAlone(entry) && ++fresh > width * GROUP_UNITS[0];
     if (isCut) break;
   }
-  const ended =
-    starter && alone.length > 0 ? await tendAlone(app, feed, starter, alone, Math.min(width, MOST_ALONE)) : [];
+  const ended = starter && alone.length > 0 ? await tendAlone(app, feed, starter, alone, isProbe ? 1 : MOST_ALONE) : [];
   const due = [...grouped, ...ended].sort((a, b) => (a.key < b.key ? -1 : 1));
+  // A probe goes to what has waited longest, so that a blob with a trouble of its own cannot pass for the outage.
+  const [stalest] = isProbe ? due.toSorted((a, b) => (a.failedAt ?? "").localeCompare(b.failedAt ?? "")) : [];
+  const chosen = stalest ? due.slice(due.indexOf(stalest)).filter((entry) => tierOf(entry) === tierOf(stalest)) : due;
   const groups = GROUP_UNITS.flatMap((units, tier) => [
     ...pack(
-      due.filter((entry) => tierOf(entry) === tier),
+      chosen.filter((entry) => tierOf(entry) === tier),
       tier,
       isProbe ? Math.min(units, PROBE_UNITS) : units,
     ),

@@ -1,12 +1,14 @@
 /** The first and last activities of a checkpointed group. Those between are the same as a slice's. */
+
 import { Shares } from "../../../core/pipeline/shares.ts";
 import type { App, Feed } from "../app.ts";
 import type { GroupReport, GroupTask, SliceOutcome, StagedSlice, Starter } from "../messages.ts";
 import { report } from "../report.ts";
 import { newDelivery } from "../slices.ts";
 import { checkRevision, loadShares, stageBatches, storeShares } from "../staged-slices.ts";
+import { needsTrial } from "../trial.ts";
 import { commitGroup, failGroup } from "./commit.ts";
-import { type Member, membersOf, readMembers } from "./read.ts";
+import { type Member, membersOf, readMembers, takeMembers } from "./read.ts";
 
 type Roll = { members: Member[]; startedMs: number };
 
@@ -27,11 +29,12 @@ export async function readGroup(
   const delivery = newDelivery(app, feed, shares);
   const storeRoll = (): Promise<unknown> => app.documents.write(rollOf(task), { members, startedMs } satisfies Roll);
   await storeRoll();
-  const { parts } = await stageBatches(app, feed, delivery, name, readMembers(app, feed, starter, members));
+  await takeMembers(feed, members);
+  const { parts } = await stageBatches(app, feed, delivery, name, readMembers(feed, starter, members));
   await Promise.all([storeRoll(), storeShares(app, name, 0, shares)]);
   const { tally } = delivery.run;
   return {
-    job: { ...job.feed, unit: "" },
+    job: { ...job.feed, unit: "", hasTrial: task.tier > 0 && needsTrial(feed.pipeline) },
     slice: null,
     name,
     revision,

@@ -158,11 +158,11 @@ describe("offsets", () => {
   test("a worker that stalls or dies holds no lock, and cannot move a newer offset back", async () => {
     const slow = await blobPipeline("codec => line");
     await slow.append("a.log", "one\n");
-    const round = await planRound(slow.app, slow.app.feeds[0], "a.log");
+    const round = await planRound(slow.app, slow.app.feeds[0], { unit: "a.log" });
     const outcomes = await runRound(slow.app, "a.log", round);
     await slow.append("a.log", "two\n");
     expect(await (await slow.again()).pollMessages()).toEqual(["one", "two"]);
-    expect(await commitRound(slow.app, slow.app.feeds[0], "a.log", round, outcomes)).toBeUndefined();
+    expect(await commitRound(slow.app, slow.app.feeds[0], { unit: "a.log" }, round, outcomes)).toBeUndefined();
     expect((await slow.cursors.units.get("a.log")).value.offset).toBe(8);
   });
 
@@ -193,4 +193,54 @@ test("a download that hangs does not hold up a shutdown", async () => {
   await runUntilStopped();
   expect(logs.filter((line) => line.startsWith("ERROR"))).toEqual([]);
   expect(await cursors.units.get("a.log")).toBeUndefined();
+});
+
+test("after the codec is mended, a growing blob is read on with its header, and nothing is repeated", async () => {
+  const first = await blobPipeline("codec => line");
+  await first.append("a.csv", "ip;owner\n1;Web\n");
+  await first.poll();
+  await first.append("a.csv", "2;Data\n3;Mail\n");
+  const mended = await first.again("codec => csv { autodetect_column_names => true }");
+  expect((await mended.poll()).map(({ fields }) => [fields.ip, fields.owner])).toEqual([
+    ["2", "Data"],
+    ["3", "Mail"],
+  ]);
+});
+
+test.each(["upload", "commit"])(
+  "a blob that is written again by %s, longer and changed only in the middle, is read again",
+  async (way) => {
+    const running = await blobPipeline("codec => line quiet_period => 0");
+    const write = (lines) =>
+      running[way]("a.log", way === "upload" ? `${lines.join("\n")}\n` : [`${lines.join("\n")}\n`]);
+    const lines = Array.from({ length: 300 }, (_, index) => `line ${1000 + index}`);
+    await write(lines);
+    await running.poll();
+    await write([...lines.with(150, "mend 1150"), "more"]);
+    expect(await running.pollMessages()).toEqual(expect.arrayContaining(["mend 1150", "more"]));
+  },
+);
+
+test("a block blob that only gains blocks is not downloaded again", async () => {
+  const via = await watchedStorage();
+  const { commit, poll } = await blobPipeline("codec => line", { via });
+  const blocks = ["x\n".repeat(10_000), "one\n", "two\n"];
+  for (const count of [1, 2, 3]) {
+    await commit("a.log", blocks.slice(0, count));
+    via.take();
+    expect(await poll()).toHaveLength(count === 1 ? 10_000 : 1);
+  }
+  expect(via.take("download").reduce((sum, { bytes }) => sum + bytes, 0)).toBeLessThan(300);
+});
+
+test("a new prefix with start_fresh left in skips nothing", async () => {
+  const first = await blobPipeline('codec => line registry_create_policy => "start_fresh"');
+  await first.append("app/a.log", "old\n");
+  await first.poll();
+  await first.append("app/a.log", "new\n");
+  const edited = await first.again('codec => line registry_create_policy => "start_fresh" prefix => "app/"');
+  expect([await edited.pollMessages(), edited.logs.join()]).toEqual([
+    ["new"],
+    expect.stringContaining("WARN this input now selects other data"),
+  ]);
 });

@@ -46,7 +46,11 @@ describe("a growing flow log", () => {
 
   test("a block committed between the plan and the download loses and repeats nothing", async () => {
     const via = await watchedStorage();
-    const { container, poll, deadLetters } = await blobPipeline("codec => flowlog", { via });
+    // Slices this small are planned in one request and downloaded in another.
+    const { container, poll, deadLetters } = await blobPipeline("codec => flowlog", {
+      via,
+      sizes: { sliceBytes: 512 },
+    });
     const flow = flowBlob(container);
     await flow.grow(10);
     via.before = async ({ kind }) => void (kind === "download" && flow.written < 40 && (await flow.grow(10)));

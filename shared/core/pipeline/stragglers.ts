@@ -1,0 +1,35 @@
+import type { Event } from "../event/event.ts";
+import type { Refusal } from "./output.ts";
+
+const HOUR_MS = 3_600_000;
+const OLD_MS = 24 * HOUR_MS;
+/** More than one hourly blob spans. */
+const GAP_MS = 2 * HOUR_MS;
+const MOST_SOURCES = 10_000;
+
+const timeOf = ({ timestamp }: Event): number => timestamp?.epochMs ?? Date.now();
+
+/**
+ * An old event in a blob whose recent events are taken is bound for an old index, which may be read-only for good. It
+ * must not keep the live data waiting, so its refusal is made final. An output has one from its first temporary refusal
+ * on, and it remembers across batches and tries, because the old events may come first.
+ */
+export class Stragglers {
+  readonly #newestTaken = new Map<string, number>();
+
+  settle(events: readonly Event[], refusals: readonly Refusal[]): readonly Refusal[] {
+    if (this.#newestTaken.size > MOST_SOURCES) this.#newestTaken.clear();
+    const refused = new Set(refusals.map(({ event }) => event));
+    for (const event of events) {
+      const { source } = event.origin;
+      if (!refused.has(event) && timeOf(event) > (this.#newestTaken.get(source) ?? 0))
+        this.#newestTaken.set(source, timeOf(event));
+    }
+    const oldBeforeMs = Date.now() - OLD_MS;
+    return refusals.map((refusal) => {
+      const newestMs = this.#newestTaken.get(refusal.event.origin.source) ?? 0;
+      const isStraggler = newestMs > oldBeforeMs && timeOf(refusal.event) < Math.min(oldBeforeMs, newestMs - GAP_MS);
+      return isStraggler ? { ...refusal, isTemporary: false } : refusal;
+    });
+  }
+}
