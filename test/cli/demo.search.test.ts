@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { FlowGenerator } from "../../cli/demo/flow-generator.ts";
-import { jsonLines, logflume } from "../helpers/cli.ts";
+import { jsonLines, logflume, ROOT } from "../helpers/cli.ts";
 import { scratch } from "../helpers/pipeline.ts";
 import { countDocuments, searchUrl, uniqueIndex } from "../helpers/search.ts";
 
@@ -15,6 +15,8 @@ test("generated flows go to the search server that ELASTICSEARCH_URL names", asy
     /Flows +8,000 .*Bytes read .*Top talkers.*10\.20\.1\.\d+ +app-\d+ +app .*Top denied sources.*\d+\.\d+\.\d+\.\d+ +[A-Z][a-z].*Top services.*https.*The documents are in demo-/s,
   );
   expect([code, await countDocuments(`${index}-*`)]).toEqual([0, 8000]);
+  const [, shownInReadme] = /```text\n(.*?)```/s.exec(readFileSync(`${ROOT}README.md`, "utf8"));
+  expect(stdout.split("\n")).toEqual(expect.arrayContaining(shownInReadme.split("\n")));
 });
 
 test("the user's files, with one name in two folders, go to a file", async () => {

@@ -1,4 +1,4 @@
-// What is stored, and what passes through orchestration history. docs/reference/elasticsearch.md describes it.
+// What is stored, and what passes through orchestration history. docs/reference/stored-data.md describes it.
 // Values and sort keys are JSON text, because a number there may have more digits than a double holds.
 
 /** The highest value of the tracking field, and which documents had it. A seed has only `value`. */
