@@ -17,7 +17,9 @@ function hostOfCloudId(cloudId: string, context: ConnectionContext): string {
 export function parseUrl(text: string, scheme: string): URL | undefined {
   const url = URL.parse(text.includes("://") ? text : `${scheme}://${text.replace(/^\/\//, "")}`);
   if (url?.password) new Secret(url.password);
-  return url && /^https?:$/.test(url.protocol) ? url : undefined;
+  // In `me:12/34@host`, the user would be taken for the host and the rest of the password for a path.
+  const isLoginCut = url && (url.pathname + url.search + url.hash).includes("@");
+  return url && !isLoginCut && /^https?:$/.test(url.protocol) ? url : undefined;
 }
 
 /** The URL of each host. One that names no port gets 9200, or `httpsPort` if it is written with `https://`. */
@@ -35,8 +37,13 @@ export function resolveHosts(
   const tls = settings.ssl_enabled ?? settings.ssl;
   return written.map((text, index) => {
     const url = parseUrl(text, tls ? "https" : "http");
-    if (!url)
-      throw context.problem("hosts", `host ${index + 1} is not an address such as "https://search.example.com:9200"`);
+    if (!url) {
+      const cure = text.includes("@") ? ". In a password, write / as %2F, ? as %3F and # as %23." : "";
+      throw context.problem(
+        "hosts",
+        `host ${index + 1} is not an address such as "https://search.example.com:9200"${cure}`,
+      );
+    }
     if (tls !== undefined && tls !== (url.protocol === "https:")) {
       throw context.problem("hosts", `${url.origin} does not agree with ssl_enabled => ${tls}`);
     }
