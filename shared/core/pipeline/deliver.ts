@@ -52,20 +52,22 @@ export async function* filterBatch(
 ): AsyncGenerator<{ send(): Promise<void>; size: number }> {
   const { pipeline, input, run } = delivery;
   const admitted = await admit(delivery, batch);
-  const failures: Failure[] = [];
-  let droppedBefore = run.tally.dropped;
+  const [failures, unwritten]: [Failure[], Failure[]] = [[], []];
+  const ended = (): number => run.tally.dropped + failures.length;
+  let endedBefore = ended();
   for (const event of admitted.events) event.step = fromStep;
   for await (const { events, isLast } of filterInParts(pipeline, admitted.events, run, failures)) {
     const routing = await route(pipeline, events, run);
     const send = async (): Promise<void> => {
-      for (const failure of await writeRoutes(routing, run)) failures.push(failure);
+      for (const failure of await writeRoutes(routing, run)) unwritten.push(failure);
+      if (!isLast) return;
       // All at once, so that a record's letters are stored with one copy of it.
-      if (isLast)
-        await bury(delivery, [...admitted.letters, ...(await lettersForFailures(input.id, failures, batch.reread))]);
+      const letters = await lettersForFailures(input.id, failures.concat(unwritten), batch.reread);
+      await bury(delivery, [...admitted.letters, ...letters]);
     };
     const kept = Math.max(events.length, ...routing.routes.map((each) => each.events.length));
-    yield { send, size: kept + run.tally.dropped - droppedBefore };
-    droppedBefore = run.tally.dropped;
+    yield { send, size: kept + ended() - endedBefore };
+    endedBefore = ended();
   }
 }
 

@@ -86,3 +86,18 @@ test.each([
     records.flat().length,
   ]);
 });
+
+test("pieces that fail in the filters make the parts small too", async () => {
+  const { pipeline } = await compile(`filter { ${SPLIT} if [records] > 1 { drop {} } }`);
+  async function* batches() {
+    for (const [key, length] of [1, 5].entries()) {
+      const reread = () =>
+        Array.from({ length }, (_, n) => Event.from({ records: Array(500).fill("tuple") }, { ...ORIGIN, key }, n));
+      yield { events: reread(), rejects: [], reread };
+    }
+  }
+  const stored = [];
+  const storeLetters = async (letters) => void stored.push(letters.length);
+  await deliverAll({ pipeline, input: { id: "test" }, run: newRun(), storeLetters }, batches());
+  expect(stored).toEqual([500, 1000, 1000, 500]);
+});
