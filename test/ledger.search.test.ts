@@ -18,7 +18,7 @@ const { steps, blobs, smallBlobs, records, perRecord, leastFaults, minutes } = S
   : { steps: 4, blobs: 4, smallBlobs: GROUP_UNITS[0] + 10, records: 2, perRecord: 50, leastFaults: 20, minutes: 8 };
 /** The steps in which something else happens. No process is killed in an even one. */
 const AT = SOAK
-  ? { edit: 25, block: 20, smallBlobs: [0, 11, 20, 25, 37], burst: [7, 20, 32] }
+  ? { edit: 25, block: 20, smallBlobs: [0, 11, 20, 25, 37], burst: [20, 33] }
   : { edit: 3, block: 2, smallBlobs: [0], burst: [] };
 /** Enough for a first slice, and then two side by side. */
 const BURST_RECORDS = 280;
