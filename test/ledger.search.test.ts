@@ -152,7 +152,8 @@ test(`the server ends with exactly the ledger's tuples`, { timeout: minutes * 60
     }
     if (step < AT.edit) refused = ledger().filter(isRefused).length;
     const due = ledger().length - refused;
-    await vi.waitUntil(async () => (await countDocuments(`${index}-*`)) >= due, patiently);
+    // This also waits out the error that a search gets while the index is being made.
+    await vi.waitFor(async () => expect(await countDocuments(`${index}-*`)).toBeGreaterThanOrEqual(due), patiently);
   }
   // Only kills ended a process; none crashed. What the last kill leaves uncommitted, one clean run finishes.
   expect(workers.map(({ process }) => process.child.exitCode)).toEqual([null, null]);

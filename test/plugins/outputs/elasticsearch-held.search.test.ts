@@ -52,6 +52,13 @@ describe.each(main.searchServers())("on %s", (_name, { url, request, uniqueIndex
     ]);
   });
 
+  test("events that name several missing pipelines are all refused, in whatever order the errors come", async () => {
+    const named = eventsOf([..."abcdefgh"].map((name) => ({ part: "bad", name })));
+    expect(await (await open(url, uniqueIndex(), 'pipeline => "absent-%{name}"')).write(named)).toEqual(
+      named.map((_, n) => [`k-${n}`, expect.stringContaining("does not exist")]),
+    );
+  });
+
   test("a document cannot pass for a fault of its index by quoting one", async () => {
     const index = uniqueIndex();
     await request("PUT", `/${index}-bad`, { mappings: { properties: { n: { type: "long" } } } });

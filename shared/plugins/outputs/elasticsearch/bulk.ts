@@ -60,6 +60,7 @@ async function post(
   });
   if (text === allCreated(operations.length)) return [];
   const { items } = JSON.parse(text) as { items?: Record<string, ItemResult | undefined>[] };
+  const sent = { settings, pipelines: new Set(operations.map(({ pipeline }) => pipeline)) };
   const setbacks: Setback[] = [];
   for (let index = 0; index < operations.length; index++) {
     const operation = operations[index] as Operation;
@@ -68,7 +69,7 @@ async function post(
     const result = item && (item[operation.action] ?? Object.values(item)[0]);
     if (!result?.status)
       throw new LogflumeError("unavailable", `${connection.label} did not give a result for each document`);
-    const setback = judge(operation, result, settings);
+    const setback = judge(operation, result, sent);
     if (setback) setbacks.push(setback);
   }
   return setbacks;

@@ -31,11 +31,19 @@ const CURES: readonly [RegExp, string][] = [
   [/^routing_missing_exception/, "Set routing"],
 ];
 
+/** What a reply is judged by. */
+export interface Sent {
+  readonly settings: OutputSettings;
+  /** The ingest pipelines that the request named. OpenSearch may swap the errors of items that name missing ones. */
+  readonly pipelines: ReadonlySet<string | undefined>;
+}
+
 /** Whether the event asked for what is missing. One line of a log must not be able to hold up its blob. */
-function isEventsChoice({ action, pipeline }: Operation, cause: string, settings: OutputSettings): boolean {
+function isEventsChoice({ action, pipeline }: Operation, cause: string, { settings, pipelines }: Sent): boolean {
   if (cause.startsWith("index_not_found_exception")) return action === "delete";
   if (cause.startsWith("routing_missing_exception")) return Boolean(settings.routing ?? settings.parent);
-  return !settings.pipeline?.constant && cause.includes(`pipeline with id [${pipeline}] does not exist`);
+  const missing = /pipeline with id \[(.*)\] does not exist/s.exec(cause)?.[1];
+  return Boolean(pipeline && missing && !settings.pipeline?.constant && pipelines.has(missing));
 }
 
 /** What to do about a fault that stops every document for an index. Undefined for any other fault. */
@@ -43,10 +51,10 @@ export function cureFor(
   operation: Operation,
   status: number,
   error: ErrorCause | undefined,
-  settings: OutputSettings,
+  sent: Sent,
 ): string | undefined {
   const cause = describeCause(error ?? {});
-  if (isEventsChoice(operation, cause, settings)) return undefined;
+  if (isEventsChoice(operation, cause, sent)) return undefined;
   const cure = CURES.find(([pattern]) => pattern.test(cause))?.[1];
   return cure ?? (status === 401 || status === 403 ? "Let this credential write to it" : undefined);
 }

@@ -1,7 +1,6 @@
 import { describeCause, type ErrorCause } from "../../../engines/elasticsearch/errors.ts";
-import { cureFor } from "./index-fault.ts";
+import { cureFor, type Sent } from "./index-fault.ts";
 import type { Operation } from "./operation.ts";
-import type { OutputSettings } from "./settings.ts";
 
 export interface ItemResult {
   readonly status: number;
@@ -30,7 +29,8 @@ function verdictOnFailure({ status, error }: ItemResult): Verdict {
 }
 
 /** Undefined if the operation was accepted. */
-export function judge(operation: Operation, result: ItemResult, settings: OutputSettings): Setback | undefined {
+export function judge(operation: Operation, result: ItemResult, sent: Sent): Setback | undefined {
+  const { settings } = sent;
   const { status, error } = result;
   // A delete of a missing document has status 404, but no error.
   if (status < 300 || (status === 404 && !error)) return undefined;
@@ -38,7 +38,7 @@ export function judge(operation: Operation, result: ItemResult, settings: Output
   const reason = `${status} ${describeCause(error ?? {})}`;
   if (settings.drop_error_types.includes(error?.type ?? "")) return { operation, verdict: "dropped", reason };
   if (settings.dlq_custom_codes.includes(status)) return { operation, verdict: "refused", reason };
-  const cure = cureFor(operation, status, error, settings);
+  const cure = cureFor(operation, status, error, sent);
   // This reason goes to the log, so the document that a lost shard's error quotes is cut off.
   if (cure) return { operation, verdict: "held", reason: `${reason.replace(/, request: .*|[;.]$/s, "")}. ${cure}.` };
   return { operation, verdict: verdictOnFailure(result), reason };
