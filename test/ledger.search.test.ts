@@ -120,7 +120,7 @@ test(`the server ends with exactly the ledger's tuples`, { timeout: minutes * 60
   );
   const smallLogs = Array.from({ length: smallBlobs }, (_, at) => growingLog(containers.vnet, "vnet", 1000 + at));
   const ledger = () => [...logs, ...smallLogs].flatMap(({ tuples }) => tuples);
-  const patiently = { timeout: 300_000, interval: 500 };
+  const patiently = { timeout: SOAK ? 900_000 : 300_000, interval: 500 };
   const setBlock = (isBlocked) => request("PUT", `/${index}-all/_settings`, { "index.blocks.write": isBlocked });
   const unseen = () => [
     ...Object.keys({ ...SEARCH_FAULTS, ...STORAGE_FAULTS }).filter((name) => !counts[name]),
