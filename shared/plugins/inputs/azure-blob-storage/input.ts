@@ -15,7 +15,7 @@ import { lastHour } from "./last-hour.ts";
 import { measure } from "./measure.ts";
 import { plan, planFetched, roomFor, settle } from "./plan.ts";
 import { readSlice } from "./read.ts";
-import { type Imported, isRegistryName, loadRegistry } from "./registry.ts";
+import { type Imported, loadRegistry, registryNames } from "./registry.ts";
 import { Requests } from "./requests.ts";
 import type { Context, Settings } from "./settings.ts";
 import { SIZES, type Sizes, type Source } from "./source.ts";
@@ -30,7 +30,8 @@ function nameFilter(settings: Settings, context: Context): Source["accepts"] {
   const patterns = path_filters.map((pattern) => pattern.replace(/(?<!\\)[()|+"]/g, "\\$&"));
   const options = { dot: true, nonegate: true, noextglob: true, posix: true, windows: false };
   const matches = path_filters.includes("**/*") ? () => true : picomatch(patterns, options);
-  return (name) => !isRegistryName(name, settings) && name.startsWith(prefix) && matches(name);
+  const registries = registryNames(settings);
+  return (name) => !registries.has(name) && name.startsWith(prefix) && matches(name);
 }
 
 async function openSource(settings: Settings, context: Context, sizes: Sizes): Promise<Source> {

@@ -17,8 +17,9 @@ const USUAL_PATHS = ["data/registry.dat", "data/registry"];
 const MARSHAL_REGISTRY = /^\x04\x08\{.{1,1100}:\x0b(?:offset|length)[il]/s;
 const JSON_REGISTRY = /^\{("(?:[^"\\]|\\.)+"):\{"file_path":\1,"etag":/;
 
-export const isRegistryName = (name: string, { registry_path }: Settings): boolean =>
-  name === registry_path || USUAL_PATHS.includes(name);
+/** Beside its registry, azureblob keeps a blob to take leases on, which holds its reader's id. */
+export const registryNames = ({ registry_path }: Settings): Set<string> =>
+  new Set([registry_path, ...USUAL_PATHS].flatMap((path) => (path ? [path, `${path}.lock`] : [])));
 
 /** Knows a registry under any name, such as that of another Logstash that read the same container. */
 export function startsAsRegistry(bytes: Buffer): boolean {

@@ -51,6 +51,14 @@ test.each([
   expect(await (await again()).pollMessages()).toEqual(["new"]);
 });
 
+test("the blob that the plugin locks beside its registry is no event", async () => {
+  const { upload, pollMessages } = await azureblob('codec => line registry_path => "state/mine"');
+  for (const name of ["data/registry.lock", "state/mine.lock"])
+    await upload(name, "6f1c0c1e-7d7c-4c0e-9a55-0b1f6f4f2b11\n");
+  await upload("door.lock", "opened\n");
+  expect(await pollMessages()).toEqual(["opened"]);
+});
+
 test("a damaged registry stops the input, and the error's cure works", async () => {
   const { upload, poll, again } = await azureblob("codec => line");
   await upload("a.log", "one\n");
