@@ -71,6 +71,7 @@ export const BUILT_IN: PluginLoaders = {
     pipeline: () => import("./outputs/pipeline.ts"),
     opensearch: () => import("./outputs/elasticsearch/opensearch.ts"),
     stdout: () => import("./outputs/stdout.ts"),
+    udp: () => import("./outputs/udp.ts"),
   },
 };
 

@@ -40,7 +40,7 @@ export const ALTERNATIVES: Record<PluginKind, Record<string, string>> = {
   output: {
     elasticsearch_http: "Use the elasticsearch output.",
     csv: "Use the file output with the line codec and a `format`.",
-    ...each("http kafka s3 tcp udp syslog email redis rabbitmq statsd logstash exec null", VIA_INDEX),
+    ...each("http kafka s3 tcp syslog email redis rabbitmq statsd logstash exec null", VIA_INDEX),
   },
 };
 
