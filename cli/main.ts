@@ -4,6 +4,8 @@ import { didYouMean } from "../shared/support/nearest.ts";
 import { parseArguments, refuseMisplacedFlags, USAGE, usageError } from "./arguments.ts";
 import { Invocation } from "./invocation.ts";
 
+const EXIT_GRACE_MS = 200;
+
 /** Returns the exit status. */
 type Command = (invocation: Invocation, words: string[]) => Promise<number>;
 
@@ -62,6 +64,8 @@ export async function main(args: string[]): Promise<void> {
     process.stderr.write(error instanceof ConfigError ? `${error.message}\n` : `logflume: ${messageOf(error)}\n`);
     process.exitCode = kindOf(error) === "config" ? 1 : 2;
   }
-  // An input that was left waiting, or a driver's idle socket, must not keep a finished command alive.
-  process.stdout.write("", () => process.stderr.write("", () => process.exit()));
+  // An input that was left waiting, or a driver's idle socket, must not keep a finished command alive. Exiting at once
+  // can hang for good: Node waits for V8's compiler threads, and one of them may be waiting for a garbage collection.
+  const exitSoon = (): unknown => setTimeout(() => process.exit(), EXIT_GRACE_MS).unref();
+  process.stdout.write("", () => process.stderr.write("", exitSoon));
 }

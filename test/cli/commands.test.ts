@@ -25,6 +25,11 @@ describe("running", () => {
     });
   });
 
+  test("a finished command ends by itself, because process.exit() can hang while V8 compiles", async () => {
+    const { code, stderr } = await logflume(["-e", JSON_IO], { stdin: "{}", env: { NODE_OPTIONS: "--trace-exit" } });
+    expect([code, stderr]).toEqual([0, ""]);
+  });
+
   test("rubydebug lines its keys up", async () => {
     const pipeline =
       'input { stdin { codec => json_lines } } filter { mutate { remove_field => ["host", "event", "@version"] } }';
