@@ -62,7 +62,7 @@ function runStretch({ interpreter, program, habits }: Job, events: Event[]): Res
     return mirrors.map((mirror, index) => {
       const note = notes[index];
       if (mirror) restoreDecimals(mirror, eventAt(index));
-      if (note?.created) restoreDecimals(note.created, eventAt(index));
+      for (const created of note?.created ?? []) restoreDecimals(created, eventAt(index));
       return note ? { mirror, ...note } : { mirror };
     });
   } catch (crash) {

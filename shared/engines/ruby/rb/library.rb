@@ -51,6 +51,9 @@ module Timeout
   module_function def timeout(seconds, *) = yield(seconds)
 end
 
+# Text from Base64 or pack has no encoding, and JSON would fill the log with a warning for each such string.
+def Warning.warn(message, **) = message.include?("UTF-8 string passed as BINARY") ? nil : super
+
 # Ruby 3.2 removed these.
 Fixnum = Bignum = Integer
 def File.exists?(path) = exist?(path)

@@ -71,6 +71,21 @@ describe("values", () => {
     ]);
   });
 
+  test("decimals that are one float each keep their own digits", async () => {
+    const code = `event.set("took", event.get("end") - event.get("start")); event.get("list"); new_event_block.call(event.clone)`;
+    const { runRaw } = await filters(`json { source => "message" } ${section(code)}`, { env });
+    const { events } = await runRaw({
+      message: '{"start":1741000000.123456781,"end":1741000000.123456789,"list":[1.5,1.50]}',
+    });
+    const expected = "[1741000000.123456781,1741000000.123456789,[1.5,1.50]]";
+    expect(events.map(({ fields: f }) => stringifyJson([f.start, f.end, f.list]))).toEqual([expected, expected]);
+  });
+
+  test("decoded bytes that are UTF-8 become text, with nothing in the log", async () => {
+    const { run, logs } = await ruby('event.set("text", Base64.decode64("w6k=")); event.set("json", event.to_json)');
+    expect([await run({}), logs]).toMatchObject([[{ text: "é", json: expect.stringContaining("é") }], []]);
+  });
+
   test("text in any encoding arrives as Unicode, and spoils no other event", async () => {
     const { run } = await ruby(`text = [event.get("hex")].pack("H*").force_encoding(event.remove("as"))
       event.set("hex", [text, { text => 1 }]); event.set("[@metadata][json]", event.to_json.size > 0)`);
