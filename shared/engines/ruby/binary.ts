@@ -1,6 +1,5 @@
 import { readFile } from "node:fs/promises";
 import { createRequire } from "node:module";
-import { setFlagsFromString } from "node:v8";
 import { lazy } from "../../support/lazy.ts";
 
 /** All the Ruby code of a thread shares this much. Left alone, a VM would take 4 GB, and the process with it. */
@@ -37,9 +36,6 @@ function withMemoryLimit(bytes: Buffer): Buffer {
 
 /** CRuby with its standard library, compiled once for each thread. */
 export const rubyModule: () => Promise<WebAssembly.Module> = lazy(async () => {
-  // By default V8 optimises much of Ruby's start-up code, several functions at once, which takes a second and 70 MB.
-  setFlagsFromString("--wasm-tiering-budget=100000000");
-  setFlagsFromString("--wasm-num-compilation-tasks=1");
   const path = createRequire(import.meta.url).resolve("@ruby/3.4-wasm-wasi/dist/ruby+stdlib.wasm");
   return WebAssembly.compile(withMemoryLimit(await readFile(path)));
 });
