@@ -45,7 +45,7 @@ export const USAGE = `Usage:
 Options:
   -f, --path.config PATH                   a .conf file, a folder whose .conf files are joined in name order, or a pipelines.yml
   -e, --config.string TEXT                 the pipeline itself; stdin and stdout if it has no input or output
-  -w, --pipeline.workers N                 threads for the slices of blob and scheduled inputs (default 1)
+  -w, --pipeline.workers N                 threads for blob and scheduled inputs (default 1)
   -t, --config.test_and_exit               check the pipeline and exit
       --once                               one sweep or run of each input, then exit
       --path.data FOLDER                   where state is kept when AzureWebJobsStorage is unset (default .logflume)

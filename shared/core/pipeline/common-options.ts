@@ -79,7 +79,7 @@ export const COMMON_REFUSED: Record<PluginKind, Record<string, string>> = {
 };
 
 export const COMMON_IGNORED: Record<PluginKind, Record<string, string>> = {
-  input: { threads: "slices run in parallel by themselves." },
+  input: { threads: "blobs and searches are read in parallel without it." },
   codec: {},
   filter: {},
   output: { workers: "batches are sent in parallel by themselves." },

@@ -48,7 +48,7 @@ In Azure the wait is billed, and a slice's delays must add up to less than the f
     ),
   },
   differences: [
-    "Each instance and worker thread counts for itself, and parallel slices wait side by side, so it is no global rate limit.",
+    "Each instance and worker thread counts for itself, and parallel batches wait side by side, so it is no global rate limit.",
     "A negative `time`, or a `replay` speed of 0, is no delay. Logstash raises an error.",
   ],
   examples: [

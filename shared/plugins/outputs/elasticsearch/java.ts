@@ -33,7 +33,7 @@ It takes every setting of the \`elasticsearch\` output, and speaks HTTP. New pip
       "bind_port",
       "transport_tcp_port",
     ),
-    max_inflight_requests: "the number of slices that run at once limits requests.",
+    max_inflight_requests: "the number of instances and threads limits requests.",
   },
   differences: [
     "The `node` and `transport` protocols, which Elasticsearch 8 no longer has, are refused. Without `protocol`, HTTP is used.",
