@@ -36,7 +36,7 @@ export default defineFilter({
 
 A batch waits once, for the sum of its events' delays, on a timer that blocks nothing else. Shutdown ends the wait, and the events go on. A delay that is not a positive number is no delay.
 
-In Azure the wait is billed, and a slice's delays must add up to less than the function time limit.`,
+In Azure the wait is billed, and the delays for a few MB of events must add up to less than the function time limit.`,
   settings: {
     time: setting(
       types.template,
