@@ -11,7 +11,8 @@ function durableSteps({ df: durable }: df.OrchestrationContext): Steps<df.Task> 
   return {
     now: () => durable.currentUtcDateTime.getTime(),
     sleepUntil: (ms) => durable.createTimer(new Date(ms)),
-    promiseLook: (ms) => durable.setCustomStatus(ms),
+    // The library leaves out a status of 0, and the host then keeps the one from before `continueAsNew`.
+    promiseLook: (ms) => durable.setCustomStatus(Math.max(1, ms)),
     call: (name, input) => durable.callActivityWithRetry(name, retry, input),
     child: (name, input) => durable.callSubOrchestrator(name, input),
     all: (tasks) => durable.Task.all(tasks),

@@ -148,3 +148,77 @@ test("a large blob that has grown again when its orchestration ends has not fail
   expect((await sweep()).sort()).toEqual(["ingestBlob Completed", "ingestBlob Completed", "ingestGroups Completed"]);
   expect(lines().map((line) => line.trim())).toEqual(["a1", "a2", "b1", "b2"]);
 });
+
+test("an event that comes just after the look of a round that hurried is not left to the sweep", async () => {
+  const { host, write, event, lines } = await deploy();
+  // Twice it is larger than expected, so a third round follows at once, and that promises nothing.
+  await write("a", "a".padEnd(1_500_000));
+  await event("a");
+  let trigger;
+  host.afterActivity = async () => {
+    if (host.activityCalls.length === 2) await write("a", "more".padEnd(2_000_000));
+    if (host.activityCalls.length !== 5) return;
+    await write("b");
+    const asked = host.statusRequests;
+    trigger = event("b");
+    await vi.waitUntil(() => host.statusRequests > asked, 60_000);
+  };
+  await host.drain();
+  await trigger;
+  await host.drain();
+  expect(lines().map((line) => line.trim())).toEqual(["a", "b", "more"]);
+});
+
+test("a few refused blobs do not slow the looks for the others' events", async () => {
+  const { host, via, write, sweep } = await deploy();
+  via.before = ({ kind, url }) =>
+    kind === "download" && url.includes("/bad") && { status: 403, code: "AuthorizationFailure" };
+  for (const digit of "12345") await write(`bad${digit}`);
+  const waits = [];
+  host.onTimer = (waitMs) => void waits.push(waitMs);
+  await sweep();
+  expect(Math.max(...waits)).toBeLessThanOrEqual(15_000);
+  expect(waits.length).toBeLessThan(4);
+});
+
+test("a group of blobs whose sizes no event told stops at a bound in bytes", async () => {
+  const { host, write, event, lines } = await deploy();
+  for (let blob = 0; blob < 30; blob++) {
+    await write(`b${blob}`, `${blob}`.padEnd(999_999));
+    await event(`b${blob}`);
+  }
+  await host.drain();
+  const groups = host.logs.flatMap(({ message }) => JSON.parse(message).bytes ?? []);
+  expect(lines()).toHaveLength(30);
+  // 8 MiB, and the 16 blobs that were already on their way.
+  expect(Math.max(...groups)).toBeLessThanOrEqual(25_000_000);
+});
+
+test("an old blob that an event names is not read a second time by the sweep's lane", async () => {
+  const { host, via, write, event, lines } = await deploy();
+  const name = "app/2020/01/01/00/a";
+  await write(name);
+  await event(name);
+  let swept;
+  via.before = async ({ kind, url }) => {
+    if (kind !== "download" || !url.endsWith(name) || swept) return;
+    swept = true;
+    await host.fireTimer("sweep");
+    if (host.instances.size > 1) {
+      void host.drain();
+      await vi.waitUntil(() => lines().length > 0, 60_000);
+    }
+  };
+  await host.drain();
+  expect([lines(), host.instances.size]).toEqual([[name], 1]);
+});
+
+test("many blobs that are slow together are tried again in groups, not each by an orchestration", async () => {
+  const { host, via, write, lines, sweep } = await deploy();
+  const names = [..."abcdef"];
+  for (const name of names) await write(name);
+  const recovered = Promise.withResolvers();
+  via.before = ({ kind, url }) => kind === "download" && names.includes(url.split("/").at(-1)) && recovered.promise;
+  host.onTimer = () => recovered.resolve();
+  expect([await sweep(), lines()]).toEqual([["ingestGroups Completed"], names]);
+});

@@ -42,6 +42,7 @@ export async function startDurableHost(settings, root) {
     fault: () => undefined,
     onTimer: () => {},
     beforeActivity: () => {},
+    afterActivity: () => {},
     statusRequests: 0,
   };
 
@@ -86,6 +87,7 @@ export async function startDurableHost(settings, root) {
     const fault = host.fault(functionName, input);
     if (fault === "before") throw new Error("the worker died");
     const result = resultOf(await app.invoke(functionName, { json: JSON.stringify(input) }, client));
+    await host.afterActivity(functionName);
     if (fault === "after") throw new Error("the reply was lost");
     return result;
   }
@@ -118,8 +120,10 @@ export async function startDurableHost(settings, root) {
       };
       const state = resultOf(await app.invoke(name, { json: JSON.stringify(trigger) }));
       const actions = state.actions.flat().flatMap(flatten);
+      const isFirstEpisode = history.length === 2;
       Object.assign(instances.get(instanceId) ?? {}, {
-        customStatus: state.customStatus,
+        // The host carries a status over `continueAsNew`, until the new history sets one or takes its next step.
+        customStatus: state.customStatus ?? (isFirstEpisode ? instances.get(instanceId)?.customStatus : undefined),
         lastUpdatedTime: new Date(Date.now()).toISOString(),
       });
       const again = actions.find(({ actionType }) => actionType === ACTION.continueAsNew);

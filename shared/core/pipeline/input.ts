@@ -61,6 +61,8 @@ export interface BlobWatch {
   readonly intervalSeconds: number;
   /** Whether a blob that a trigger names belongs to this input. */
   accepts(unit: string): boolean;
+  /** Whether its name alone makes a blob part of the backlog, however lately it was written. */
+  isOld?(unit: string): boolean;
   /** The blobs that are being written now and may have unread bytes. Must stay cheap however many old blobs there are. */
   live(cursors: CursorStore): AsyncIterable<Unread>;
   /**

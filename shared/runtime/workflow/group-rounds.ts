@@ -3,6 +3,7 @@ import { advance, type Orchestrator, runStages, type Settled, type Steps } from 
 
 /** No orchestration lives for ever, or its history could never be purged. The next sweep or event starts another. */
 const ROUNDS_PER_INSTANCE = 60;
+const MOST_ROUNDS = 4 * ROUNDS_PER_INSTANCE;
 /** So many blobs that fail while none succeeds are an outage. Fewer have troubles of their own. */
 const OUTAGE_BLOBS = { anew: 5, again: 100 };
 /** The blobs that have failed before, and not with their group. */
@@ -39,7 +40,7 @@ function* runGroups<Task>(
 export const ingestGroups: Orchestrator<Orchestrations["ingestGroups"]> = function* (steps, input) {
   const { job, isFollowing = false, rounds = 0, outages = 0 } = input;
   const [lookedMs, isOnce] = [steps.now(), job.onceSinceMs !== undefined];
-  const isLast = !isOnce && rounds >= ROUNDS_PER_INSTANCE;
+  const isLast = !isOnce && rounds > 0 && rounds % ROUNDS_PER_INSTANCE === 0;
   const isProbe = outages > 0;
   steps.promiseLook((isFollowing || isProbe) && !isLast ? Number.MAX_SAFE_INTEGER : 0);
 
@@ -55,7 +56,7 @@ export const ingestGroups: Orchestrator<Orchestrations["ingestGroups"]> = functi
     0,
   );
   const isMany = isProbe
-    ? total("failed") > 0
+    ? total("failed") > 0 && (isOnce || !plan.isFew)
     : failedAnew >= OUTAGE_BLOBS.anew || total("failed") >= OUTAGE_BLOBS.again;
   const isOutage = total("finished") === 0 && (lost !== undefined || isMany);
   const stillOut = total("finished") === 0 && plan.isWaiting ? outages : 0;
@@ -67,8 +68,8 @@ export const ingestGroups: Orchestrator<Orchestrations["ingestGroups"]> = functi
   if (isOnce && next.outages >= ONCE_TRIES) return;
   // Whoever found it busy for long has given up waiting for it to end.
   const tookLong = !isOnce && steps.now() - lookedMs > job.paceMs / 2;
-  if (isLast && !tookLong) return;
   const hurries = !isOutage && (plan.more || reports.some(({ more }) => more) || (isProbe && tasks.length > 0));
+  if (isLast && (rounds >= MOST_ROUNDS || !(tookLong || hurries || plan.isWaiting))) return;
   const retries = isOnce && total("failed") > 0;
   const goesOn = isFollowing || isProbe || plan.hasEvents || plan.isWaiting || isOutage || retries;
   if (!hurries && !goesOn && !(tookLong && tasks.length > 0)) return;
@@ -76,9 +77,9 @@ export const ingestGroups: Orchestrator<Orchestrations["ingestGroups"]> = functi
   const waitMs = Math.min(LONGEST_WAIT_MS, paceMs * 2 ** Math.max(0, next.outages - 1));
   const dueMs = hurries || !goesOn ? 0 : Math.max(lookedMs + waitMs, steps.now() + Math.min(NOTICE_MS, paceMs));
   if (dueMs > 0) {
-    const staysOpen = (next.isFollowing || next.outages > 0) && next.rounds < ROUNDS_PER_INSTANCE;
+    const staysOpen = (next.isFollowing || next.outages > 0) && next.rounds % ROUNDS_PER_INSTANCE > 0;
     steps.promiseLook(staysOpen ? Number.MAX_SAFE_INTEGER : dueMs);
     yield steps.sleepUntil(dueMs);
   }
-  if (!isLast || rounds < 2 * ROUNDS_PER_INSTANCE) steps.continueAsNew(next);
+  steps.continueAsNew(next);
 };

@@ -44,15 +44,15 @@ export async function wakeLane(app: App, feed: Feed, starter: Starter, lane: Lan
 }
 
 /**
- * For the blob trigger: sees that the live list will be looked at after now. An orchestration that is in its last round
+ * For the blob trigger: sees that a lane's list will be looked at after now. An orchestration that is in its last round
  * is waited for, and then started again. One that stays in it for longer than its pace looks again by itself.
  */
-export async function ensureLook(app: App, feed: Feed, starter: Starter): Promise<void> {
+export async function ensureLook(app: App, feed: Feed, starter: Starter, lane: Lane): Promise<void> {
   const notedMs = Date.now();
-  const { paceMs } = starter.laneOptions("live", watchOf(feed)?.intervalSeconds ?? 60);
+  const { paceMs } = starter.laneOptions(lane, watchOf(feed)?.intervalSeconds ?? 60);
   do {
-    const running = await starter.find(laneIdOf(feed, "live"));
-    if (!running) return startLane(feed, starter, "live", true);
+    const running = await starter.find(laneIdOf(feed, lane));
+    if (!running) return startLane(feed, starter, lane, true);
     if (running.looksAfterMs > notedMs + SKEW_MS || running.silentMs > GROUP_PATIENCE_MS) return;
   } while (Date.now() - notedMs < paceMs && (await pause(POLL_MS, app.host.signal)));
 }

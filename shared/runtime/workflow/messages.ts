@@ -46,6 +46,8 @@ export interface GroupPlan {
   readonly stages?: Round["stages"];
   /** Whether entries were left for the next round. */
   readonly more: boolean;
+  /** Whether one probe could hold all that is on the list, so that backing off would spare nothing. */
+  readonly isFew: boolean;
   /** Whether blobs wait for orchestrations of their own. */
   readonly isWaiting: boolean;
   /** Whether the blob trigger is at work, so that more is likely to come. */

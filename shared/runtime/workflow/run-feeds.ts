@@ -9,6 +9,7 @@ import { keepHouseIfDue } from "./housekeeping.ts";
 import { wakeLane } from "./instances.ts";
 import { type Activities, SLICE_ACTIVITIES, type SliceActivityName } from "./messages.ts";
 import { describeFeed, reporting } from "./report.ts";
+import { planRound } from "./rounds.ts";
 import { Stepper } from "./stepper.ts";
 import { sweepLive } from "./sweep.ts";
 import { startRun, tick, timetableOf } from "./timetable.ts";
@@ -62,7 +63,12 @@ class FeedRunner {
         paceMs: once ? ONCE_PACE_MS : Math.min(PACE_MS, intervalSeconds * 1000),
         onceSinceMs,
       }),
-      onEnd: (id, error) => this.#note(id, error === undefined),
+      onEnd: (name, id, error) => {
+        // The waiting list says what became of a large blob.
+        if (name === "ingestBlob") return;
+        // A lane that failed may have lost entries, which one sweep does not list again.
+        if (!once || error !== undefined) this.#note(id, error === undefined);
+      },
     });
   }
 
@@ -113,10 +119,23 @@ class FeedRunner {
     await Promise.all([repeat(live), backlog().then(() => repeat(backlog))]);
   }
 
+  /** Two processes each take the other's work on a large blob for a failed try, so `--once` looks at such a blob itself. */
+  async #failingBlobs(feed: Feed): Promise<string[]> {
+    const { waiting } = feed.cursors;
+    const failing = await waiting.failing();
+    if (!this.#once || failing.length === 0 || this.#app.host.signal.aborted) return failing;
+    for await (const entry of waiting.list()) {
+      if (!entry.failures) continue;
+      if (!entry.alone || (await planRound(this.#app, feed, jobOf(feed, entry.unit)))) break;
+      await waiting.remove([entry]);
+    }
+    return waiting.failing();
+  }
+
   /** Whether no blob is left with a failed try. */
   async isClear(feed: Feed): Promise<boolean> {
     if (!watchOf(feed)) return true;
-    const failing = await reporting(this.#app, feed, "", () => feed.cursors.waiting.failing()).catch(() => undefined);
+    const failing = await reporting(this.#app, feed, "", () => this.#failingBlobs(feed)).catch(() => undefined);
     if (failing?.length)
       this.#app.host.log.warn("blobs are left unread after a failed try", {
         ...describeFeed(feed, failing[0]),

@@ -32,7 +32,7 @@ const throughJson = <T>(value: T): T => JSON.parse(JSON.stringify(value));
 export interface StepperOptions extends Pick<Starter, "laneOptions"> {
   readonly signal: AbortSignal;
   /** Called when an orchestration ends, with what it threw if it failed. */
-  onEnd(id: string, error?: unknown): void;
+  onEnd(name: OrchestrationName, id: string, error?: unknown): void;
 }
 
 /** Steps the orchestrators in this process, for the command line. It keeps no history: the cursors are the record. */
@@ -62,7 +62,7 @@ export class Stepper implements Starter {
     if (this.#running.has(id)) return;
     const ended = (error?: unknown): void => {
       this.#running.delete(id);
-      this.#options.onEnd(id, error);
+      this.#options.onEnd(name, id, error);
     };
     this.#running.set(
       id,

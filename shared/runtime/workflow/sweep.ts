@@ -52,8 +52,10 @@ export async function noteBlob(app: App, starter: Starter, container: string, un
   await Promise.allSettled(
     feeds.map((feed) =>
       reporting(app, feed, unit, async () => {
-        await feed.cursors.waiting.add([{ unit, lane: "live", byEvent: true }]);
-        await ensureLook(app, feed, starter);
+        // The lane that a sweep would choose, or both could read the blob at once.
+        const lane = watchOf(feed)?.isOld?.(unit) ? "backlog" : "live";
+        await feed.cursors.waiting.add([{ unit, lane, byEvent: true }]);
+        await ensureLook(app, feed, starter, lane);
       }),
     ),
   );

@@ -1,6 +1,7 @@
 import { TableClient } from "@azure/data-tables";
 import { describe, expect, test, vi } from "vitest";
 import { defineOutput } from "../../../shared/core/pipeline/plugin.ts";
+import { WaitingList } from "../../../shared/runtime/state/waiting-list.ts";
 import { collectStatus } from "../../../shared/runtime/status/collect.ts";
 import { statusText } from "../../../shared/runtime/status/text.ts";
 import { pause } from "../../../shared/support/backoff.ts";
@@ -158,6 +159,38 @@ test("a blob that breaks each batch it is in ends up alone", async () => {
   await vi.waitFor(async () => expect(await committed()).toEqual(["a", "b", "d"]), { timeout: 60_000, interval: 500 });
   stop();
   expect(await running).toBe(false);
+});
+
+test("--once delivers the others of a group in which one blob breaks each batch", async () => {
+  const beforeWrite = (events) =>
+    messages(events).includes("c") ? Promise.reject(new LogflumeError("unavailable", "poison")) : undefined;
+  const { once, committed } = await fourBlobs({ beforeWrite });
+  expect([await once(), await committed()]).toEqual([false, ["a", "b", "d"]]);
+});
+
+test("--once fails when a group has lost its entries, even if its lane succeeds later", async () => {
+  let isDown = true;
+  const beforeWrite = () => (isDown ? Promise.reject(new LogflumeError("unavailable", "down")) : undefined);
+  const { once, container, committed } = await fourBlobs({ beforeWrite });
+  const { add } = WaitingList.prototype;
+  const spy = vi.spyOn(WaitingList.prototype, "add").mockImplementation(async function (entries) {
+    if (!entries.some(({ failures }) => failures)) return add.call(this, entries);
+    spy.mockRestore();
+    isDown = false;
+    await append(container, "e", "e\n");
+    throw new Error("the table is busy");
+  });
+  expect([await once(), await committed()]).toEqual([false, []]);
+  expect([await once(), await committed()]).toEqual([true, NAMES]);
+});
+
+test("--once does not fail for a large blob that another process has marked as failed, once it is read", async () => {
+  let mark;
+  const { once, app } = await fourBlobs({ beforeWrite: () => mark() });
+  const { waiting } = app.feeds[0].cursors;
+  const failedAt = new Date(Date.now() + 60_000).toISOString();
+  mark = () => waiting.add([{ unit: "a", lane: "live", alone: "wanted", failures: 3, failedAt }]);
+  expect([await once(), await waiting.failing()]).toEqual([true, []]);
 });
 
 test("when much becomes dead letters, the log and the status say so first", async () => {

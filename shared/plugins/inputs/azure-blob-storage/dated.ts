@@ -12,7 +12,7 @@ export function hourOf(name: string): number | undefined {
 }
 
 /** Whether the blob is named for this hour or the last, or if its name has no date, was written within the hour. */
-export function isLive({ name, modifiedMs }: BlobInfo, nowMs: number): boolean {
+export function isLive({ name, modifiedMs }: Pick<BlobInfo, "name" | "modifiedMs">, nowMs: number): boolean {
   const hourMs = hourOf(name);
   return nowMs - (hourMs === undefined ? modifiedMs : hourMs + HOUR_MS) < HOUR_MS;
 }

@@ -115,6 +115,7 @@ export async function createBlobInput(
       container: settings.container,
       intervalSeconds: settings.interval,
       accepts: source.accepts,
+      isOld: (name) => !isLive({ name, modifiedMs: Date.now() }, Date.now()),
       live,
       backlog,
       sortKey: sortKeyOf,

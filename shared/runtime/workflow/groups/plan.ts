@@ -90,6 +90,7 @@ export async function planGroups(
     groups: groups.slice(0, width),
     stages: stagesOf(app, feed),
     more,
+    isFew: alone.length + grouped.length <= PROBE_UNITS,
     isWaiting: alone.length > ended.length,
     hasEvents,
   };

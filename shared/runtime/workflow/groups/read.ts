@@ -69,7 +69,7 @@ export async function* readMembers(
         : ownOrchestration;
     }
     // Entries that came without a size may hold far more than was planned for.
-    if (taken.bytes > 2 * GROUP_BYTES) return { needsBytes: Math.max(bytes, taken.bytes / taken.units) };
+    if (taken.bytes > GROUP_BYTES) return { needsBytes: Math.max(bytes, taken.bytes / taken.units) };
     // An orchestration of format 1 may still have it.
     if (isUnclaimed(stored) && (await starter?.hasInherited?.(instanceIdOf(jobOf(feed, unit)))))
       return ownOrchestration;
