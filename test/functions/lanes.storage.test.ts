@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test, vi } from "vitest";
+import { instanceIdOf } from "../../shared/runtime/workflow/app.ts";
 import { blobFunctionName } from "../../shared/runtime/workflow/function-names.ts";
 import { later, startDurableHost } from "../helpers/durable-host.ts";
 import { scratch } from "../helpers/pipeline.ts";
@@ -221,4 +222,29 @@ test("many blobs that are slow together are tried again in groups, not each by a
   via.before = ({ kind, url }) => kind === "download" && names.includes(url.split("/").at(-1)) && recovered.promise;
   host.onTimer = () => recovered.resolve();
   expect([await sweep(), lines()]).toEqual([["ingestGroups Completed"], names]);
+});
+
+test("a blob is left to its format 1 orchestration, also after that has committed a round", async () => {
+  const { host, write, lines, sweep } = await deploy();
+  await write("a");
+  await sweep();
+  const [lane] = host.instances.values();
+  const written = Array.from({ length: 8 }, (_, line) => `${line}`);
+  for (const line of written) await write("large", line.padEnd(999_999));
+  const job = { ...lane.input.job.feed, format: 1, unit: "large" };
+  const instanceId = instanceIdOf(job);
+  host.instances.set(instanceId, { ...lane, name: "ingestBlob", instanceId, input: { job }, runtimeStatus: "Pending" });
+
+  // The first sweep comes in its second round, which goes on once the lane has looked.
+  const looked = Promise.withResolvers();
+  host.beforeActivity = async () => {
+    if (host.activityCalls.slice(-2).join() !== "commitRound,runSlice") return;
+    await host.fireTimer("sweep");
+    void host.drain();
+    await looked.promise;
+  };
+  host.afterActivity = (name) => name === "planGroups" && looked.resolve();
+  await host.drain();
+  expect(host.activityCalls.join()).toContain("commitRound,runSlice,planGroups");
+  expect(lines().map((line) => line.trim())).toEqual([...written, "a"]);
 });
