@@ -8,12 +8,11 @@ import { countTally, type Move, moveCursors, type PartialMarker } from "../commi
 import type { GroupReport, GroupTask } from "../messages.ts";
 import { logSlice, report } from "../report.ts";
 import { partialsFolder } from "../slices.ts";
-import { failuresOf, LARGE_BYTES } from "./entries.ts";
+import { failedEntry, leftoverOf } from "./leftovers.ts";
 import type { Member } from "./read.ts";
 
 /** Each failure is logged with its blob's name, up to this many in a group. */
 const NAMED_FAILURES = 3;
-const FEW_SLOW = 2;
 
 /** A group whose events have been delivered. */
 export interface Delivered {
@@ -24,35 +23,6 @@ export interface Delivered {
 }
 
 export const soleUnit = ([first, second]: readonly Member[]): string => (first && !second ? first.entry.unit : "");
-
-function failedEntry({ entry }: Member, { job }: GroupTask, withGroup: boolean): Entry {
-  const { unit, lane, bytes, byEvent, groupFailures = 0 } = entry;
-  const failures = failuresOf(entry, job) + 1;
-  return {
-    unit,
-    lane,
-    bytes,
-    byEvent,
-    failures,
-    // `--once` has few tries in which to get down to single blobs.
-    groupFailures: withGroup ? groupFailures + (job.onceSinceMs === undefined ? 1 : 2) : 0,
-    failedAt: new Date().toISOString(),
-  };
-}
-
-/** The entry that a member goes back on the waiting list with, if it is not finished. */
-function entryAfter(member: Member, task: GroupTask, slowCount: number): Entry | undefined {
-  const { entry, needsBytes, failure, read, isSlow, etag = "" } = member;
-  const { unit, lane, failures, failedAt } = entry;
-  // Many that are slow together are an outage, which would only be prolonged by an orchestration for each.
-  if (isSlow && failures && slowCount <= FEW_SLOW) return { ...failedEntry(member, task, false), alone: "wanted" };
-  if (failure) return failedEntry(member, task, false);
-  if (needsBytes === undefined) return read?.more ? { unit, lane } : undefined;
-  if (needsBytes <= LARGE_BYTES) return { unit, lane, failures, failedAt, bytes: needsBytes };
-  if (entry.alone !== "ended") return { unit, lane, failures, failedAt, alone: "wanted" };
-  // Its own orchestration has ended with much left. If that got nowhere it has failed, and has said why.
-  return { ...(entry.startedFrom === etag ? failedEntry(member, task, false) : { unit, lane }), alone: "wanted" };
-}
 
 async function putBack(feed: Feed, entries: readonly Entry[]): Promise<void> {
   await feed.cursors.waiting.add(entries).catch((error: unknown) => {
@@ -74,7 +44,7 @@ export async function failGroup(
   const isStopping = app.host.signal.aborted;
   await putBack(
     feed,
-    members.map((member) => (isStopping ? member.entry : failedEntry(member, task, true))),
+    members.map((member) => (isStopping ? member.entry : failedEntry(member.entry, task.job, true))),
   );
   return { finished: 0, failed: members.length, broke: true, more: false, tally: { read: 0, bytes: 0 } };
 }
@@ -102,14 +72,11 @@ async function storeSums(
   );
 }
 
-/** Moves the offsets of the members that were delivered whole, and puts the others back on the waiting list. */
-export async function commitGroup(
-  app: App,
-  feed: Feed,
-  task: GroupTask,
-  { members, shares, tally, startedMs }: Delivered,
-): Promise<GroupReport> {
-  const moves: (Move & { source: string; bytes: number })[] = [];
+type MemberMove = Move & { readonly source: string; readonly bytes: number };
+
+/** The cursors to move. A member that an output held is marked as failed, and one that is gone loses its cursor. */
+async function movesOf(feed: Feed, { members, shares }: Delivered): Promise<MemberMove[]> {
+  const moves: MemberMove[] = [];
   for (const member of members) {
     if (!member.read) continue;
     const { etag } = member;
@@ -120,39 +87,51 @@ export async function commitGroup(
     else if (cursor !== null && cursor !== undefined)
       moves.push({ unit: member.entry.unit, cursor, etag, source, bytes });
   }
-  const moved = await moveCursors(feed, moves, (some) => storeSums(app, feed, shares, some));
+  return moves;
+}
 
-  // Drops and the filters' figures are not kept for each blob, so they count the work that was done.
+/** Drops and the filters' figures are not kept for each blob, so they count the work that was done. */
+function tallyOf(moved: readonly MemberMove[], { tally, shares }: Delivered): Tally {
   const counted = { ...tally, read: 0, delivered: 0, deadLetters: 0, bytes: 0 };
   for (const { source, bytes } of moved) {
     for (const figure of ["read", "delivered", "deadLetters"] as const) counted[figure] += shares.of(source)[figure];
     counted.bytes += bytes;
   }
-  if (counted.bytes > 0) {
-    await countTally(app, feed, counted);
-    logSlice(app, feed, soleUnit(members), counted, startedMs, moved.length);
-  }
+  return counted;
+}
 
+async function reportFailures(app: App, feed: Feed, members: readonly Member[]): Promise<void> {
   const failures = members.flatMap(({ entry, failure }) => (failure ? [{ ...failure, unit: entry.unit }] : []));
   for (const { unit, kind, message } of failures.slice(0, NAMED_FAILURES))
     await report(app, feed, unit, new LogflumeError(kind, message), {
       failedBlobs: failures.length > 1 ? failures.length : undefined,
     });
+}
+
+/** Moves the offsets of the members that were delivered whole, and puts the others back on the waiting list. */
+export async function commitGroup(app: App, feed: Feed, { job }: GroupTask, group: Delivered): Promise<GroupReport> {
+  const { members, shares, startedMs } = group;
+  const moves = await movesOf(feed, group);
+  const moved = await moveCursors(feed, moves, (some) => storeSums(app, feed, shares, some));
+  const counted = tallyOf(moved, group);
+  if (counted.bytes > 0) {
+    await countTally(app, feed, counted);
+    logSlice(app, feed, soleUnit(members), counted, startedMs, moved.length);
+  }
+  await reportFailures(app, feed, members);
+
   // The worker that overtook a blob may have read less of it.
-  const overtaken = moves
-    .filter((move) => !moved.includes(move))
-    .map(({ unit }): Entry => ({ unit, lane: task.job.lane }));
+  const overtaken = moves.filter((move) => !moved.includes(move)).map(({ unit }): Entry => ({ unit, lane: job.lane }));
   const slowCount = members.filter(({ isSlow }) => isSlow).length;
-  const left = members.flatMap((member) =>
-    member.failure?.kind === "stopped" ? member.entry : (entryAfter(member, task, slowCount) ?? []),
-  );
-  await putBack(feed, [...new Map([...overtaken, ...left].map((entry) => [entry.unit, entry])).values()]);
-  const failed = left.filter(({ failedAt = "" }) => Date.parse(failedAt) >= startedMs).length;
+  const left = members.flatMap((member) => leftoverOf(member, job, slowCount) ?? []);
+  const entries = [...overtaken, ...left.map(({ entry }) => entry)];
+  await putBack(feed, [...new Map(entries.map((entry) => [entry.unit, entry])).values()]);
+  const failed = left.filter(({ hasFailed }) => hasFailed).length;
   return {
     finished: members.filter(({ read, failure }) => read && !failure).length,
     failed,
     broke: false,
-    more: left.length + overtaken.length > failed,
+    more: entries.length > failed,
     tally: { read: counted.read, bytes: counted.bytes },
   };
 }

@@ -1,7 +1,6 @@
 /** When an entry of the waiting list is worked on, and with how many others. */
 import type { Unread } from "../../../core/pipeline/input.ts";
 import type { Entry, Lane } from "../../state/waiting-list.ts";
-import { ONCE_TRIES } from "../group-rounds.ts";
 import type { LaneJob } from "../messages.ts";
 
 /** A blob with more than this to read is cut into slices, by an orchestration of its own. */
@@ -12,12 +11,16 @@ export const USUAL_BYTES = 2 ** 15;
 export const PROBE_UNITS = 20;
 /** By tier. A group that keeps failing as a whole is taken apart, in case one blob is the cause. */
 export const GROUP_UNITS = [100, 100, 100, 10, 1] as const;
+/** The blobs that have failed before, and not with their group. */
+export const OWN_TROUBLE_TIER = 1;
+/** How often `--once` tries what fails. */
+export const ONCE_TRIES = 3;
 
 const LONGEST_WAIT_MS = { live: 120_000, backlog: 600_000 } as const;
 
 /** Entries that have never failed come first. */
 export const tierOf = ({ failures, groupFailures = 0 }: Entry): number =>
-  failures ? Math.min(GROUP_UNITS.length - 1, 1 + groupFailures) : 0;
+  failures ? Math.min(GROUP_UNITS.length - 1, OWN_TROUBLE_TIER + groupFailures) : 0;
 
 export function entryOf(unread: Unread, lane: Lane): Entry {
   if (typeof unread === "string") return { unit: unread, lane };
