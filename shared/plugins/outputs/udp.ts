@@ -9,6 +9,10 @@ import { defineOutput } from "../../core/pipeline/plugin.ts";
 import { pause } from "../../support/backoff.ts";
 import { codeOf, LogflumeError, messageOf } from "../../support/errors.ts";
 
+/** A receiver's buffer holds about 200 KB by default, and drops the rest of a longer burst. */
+const BURST_BYTES = 32 * 1024;
+const BURST_PAUSE_MS = 2;
+
 const isPort = (text: string): boolean => /^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= 65_535;
 const badPort = (text: string): string => `the port must be a number from 1 to 65535, not "${text}"`;
 
@@ -24,7 +28,7 @@ export default defineOutput({
   name: "udp",
   description: `Sends each event as one UDP datagram.
 
-**UDP cannot acknowledge, so each send is delivered at most once.** An event counts as delivered, and its offset moves, as soon as the operating system has taken it. If the receiver is down or too slow, or the network drops the datagram, the event is lost and logflume cannot know. A backlog is sent as fast as it is read, so give the receiver a large buffer. A batch that is read again, as after a crash, is also sent again.
+**UDP cannot acknowledge, so each send is delivered at most once.** An event counts as delivered, and its offset moves, as soon as the operating system has taken it. If the receiver is down or too slow, or the network drops the datagram, the event is lost and logflume cannot know. The output pauses for ${BURST_PAUSE_MS} ms after every ${BURST_BYTES / 1024} KB, but a backlog still comes quickly, so give the receiver a large buffer. A batch that is read again, as after a crash, is also sent again.
 
 An event that does not fit in a datagram, which holds about 65,500 bytes, becomes a dead letter.`,
   defaultCodec: "json",
@@ -78,9 +82,14 @@ An event that does not fit in a datagram, which holds about 65,500 bytes, become
         const socket = createSocket(family === 6 ? "udp6" : "udp4");
         const refusals: Refusal[] = [];
         await withWriter(async (writer) => {
+          let burst = 0;
           for (const event of events) {
             const reason = await retried(() => deliver(event, writer, socket, address));
             if (reason) refusals.push({ event, reason });
+            burst += writer.length;
+            if (burst < BURST_BYTES) continue;
+            burst = 0;
+            await pause(BURST_PAUSE_MS, signal);
           }
         }).finally(() => socket.close());
         return refusals;

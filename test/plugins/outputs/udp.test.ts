@@ -57,6 +57,13 @@ test("a send that fails is tried retry_count more times, and then fails the batc
   await arrived(["1\n", "3\n"]);
 });
 
+test("a batch that is larger than the receiver's buffer leaves it time to read", async () => {
+  const { write, arrived } = await udp('port => PORT codec => plain { format => "%{text}" }');
+  const texts = Array.from({ length: 300 }, (_, n) => String(n).padEnd(3000, "x"));
+  await write(...texts.map((text) => ({ text })));
+  await arrived(texts);
+});
+
 test.each(["0", "70000", '"gelf"'])("the port %s is refused at the start", async (port) => {
   expect(await refusal(`output { udp { host => "127.0.0.1" port => ${port} } }`)).toMatch(/1 to 65535/);
 });
