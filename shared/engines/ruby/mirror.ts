@@ -38,6 +38,13 @@ export class Habits {
   }
 }
 
+/** A mirror that Ruby has sent as one list, of its names and then its values. */
+export function unflattened(flat: readonly Value[]): Fields {
+  const [mirror, count]: [Fields, number] = [{}, flat.length / 2];
+  for (let at = 0; at < count; at++) setOwn(mirror, flat[at] as string, flat[count + at] as Value);
+  return mirror;
+}
+
 /** Writes a mirror back. */
 export function applyMirror(event: Event, mirror: Fields, removed: readonly string[] = []): void {
   for (const name of removed) {

@@ -1,11 +1,11 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Event } from "../../core/event/event.ts";
-import type { Fields } from "../../core/event/value.ts";
+import type { Fields, Value } from "../../core/event/value.ts";
 import { LogflumeError } from "../../support/errors.ts";
 import { restoreDecimals } from "./decimals.ts";
 import type { Interpreter, Program } from "./interpreter.ts";
 import type { Crash } from "./machine.ts";
-import { fieldOf, type Habits, render, wholeMirror } from "./mirror.ts";
+import { fieldOf, type Habits, render, unflattened, wholeMirror } from "./mirror.ts";
 
 /** What the code did to one event. Nothing of it has been applied yet. */
 export interface Result {
@@ -58,9 +58,9 @@ function runStretch({ interpreter, program, habits }: Job, events: Event[]): Res
   const parts = [habits.usesAll ? null : [...habits.names], events.map((event) => habits.mirror(event))];
   try {
     const reply = run(parts, program.limitMs && program.limitMs + STRETCH_MS, { calls, turn });
-    const [mirrors, notes] = reply as unknown as [Result["mirror"][], Record<number, Omit<Result, "mirror">>];
-    return mirrors.map((mirror, index) => {
-      const note = notes[index];
+    const [mirrors, notes] = reply as unknown as [(Value[] | null)[], Record<number, Omit<Result, "mirror">>];
+    return mirrors.map((flat, index) => {
+      const [mirror, note] = [flat && unflattened(flat), notes[index]];
       if (mirror) restoreDecimals(mirror, eventAt(index));
       for (const created of note?.created ?? []) restoreDecimals(created, eventAt(index));
       return note ? { mirror, ...note } : { mirror };

@@ -69,7 +69,9 @@ module Logflume
 
       private
 
+      # A mirror goes as its names and then its values. This VM writes a hash as JSON four times as slowly as a list.
       def results(mirrors, notes)
+        mirrors.map! { |fields| fields&.keys&.concat(fields.values) }
         Wire.write(["done", [mirrors, notes]])
       rescue JSON::NestingError, ArgumentError
         mirrors.each_index do |index|
