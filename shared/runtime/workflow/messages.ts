@@ -35,7 +35,7 @@ export interface GroupTask {
   readonly job: LaneJob;
   readonly keys: readonly [first: string, last: string];
   readonly tier: number;
-  /** Whether it is the one small group that is tried in an outage. */
+  /** Whether it is the small group that is tried in an outage. */
   readonly isProbe: boolean;
   /** Unique to this group in this round. */
   readonly name: string;

@@ -161,11 +161,13 @@ test("a blob that breaks each batch it is in ends up alone", async () => {
   expect(await running).toBe(false);
 });
 
-test("--once delivers the others of a group in which one blob breaks each batch", async () => {
+// With five blobs it passes for an outage, and one of them is the first to be probed.
+test.each([..."abcde"])("--once delivers the others of a group in which %s breaks each batch", async (poison) => {
   const beforeWrite = (events) =>
-    messages(events).includes("c") ? Promise.reject(new LogflumeError("unavailable", "poison")) : undefined;
-  const { once, committed } = await fourBlobs({ beforeWrite });
-  expect([await once(), await committed()]).toEqual([false, ["a", "b", "d"]]);
+    messages(events).includes(poison) ? Promise.reject(new LogflumeError("unavailable", "poison")) : undefined;
+  const { once, container, collected } = await fourBlobs({ beforeWrite });
+  await append(container, "e", "e\n");
+  expect([await once(), messages(collected)]).toEqual([false, [..."abcde"].filter((name) => name !== poison)]);
 });
 
 test("--once fails when a group has lost its entries, even if its lane succeeds later", async () => {

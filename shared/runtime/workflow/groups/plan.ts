@@ -54,7 +54,7 @@ function* pack(
   }
 }
 
-/** Divides what is due on a lane's waiting list into groups. In an outage it gives one small one, due or not. */
+/** Divides what is due on a lane's waiting list into groups. In an outage it gives a few blobs, due or not. */
 export async function planGroups(
   app: App,
   feed: Feed,
@@ -85,9 +85,11 @@ export async function planGroups(
       isProbe ? Math.min(units, PROBE_UNITS) : units,
     ),
   ]);
-  const more = isCut || groups.length > width;
+  // One blob by itself could be the very one that broke its group.
+  const most = stalest && GROUP_UNITS[tierOf(stalest)] === 1 ? 2 : width;
+  const more = isCut || groups.length > most;
   return {
-    groups: groups.slice(0, width),
+    groups: groups.slice(0, most),
     stages: stagesOf(app, feed),
     more,
     isFew: alone.length + grouped.length <= PROBE_UNITS,
