@@ -29,9 +29,9 @@ function total(...parts: readonly (readonly [times: number, usage: Usage])[]): U
 }
 
 /** The `minute` row of `npm run bench`, start-up included. */
-const CPU_SECONDS_A_FLOW = 40e-6;
+const CPU_SECONDS_A_FLOW = 25.7e-6;
 /** `npm run bench -- stages`. */
-const CHECKPOINTED_CPU = 16;
+const CHECKPOINTED_CPU = 15.2;
 
 /** What the Functions host and Durable were measured to add to each thing that the app does. */
 const HOST = {
