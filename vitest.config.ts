@@ -4,10 +4,11 @@ import { reportSkipped, skipFilesOnLack } from "./test/helpers/skipped.ts";
 // The built app must be loaded by Node itself, as the Functions worker loads it.
 const common = { testTimeout: 120_000, hookTimeout: 180_000, server: { deps: { external: [/\/dist\//] } } };
 
-// These need no server, but start so many processes or Ruby VMs that `npm run test:quick` would pass a minute.
+// These need no server, but their processes, Ruby VMs or time-outs would take `npm run test:quick` past a minute.
 const SLOW = [
   "test/infra/{deploy,rights,running-app,triggers}.test.ts",
   "test/plugins/filters/ruby/{crashes,events}.test.ts",
+  "test/plugins/filters/zeromq.test.ts",
   "test/cli/commands.test.ts",
 ];
 
