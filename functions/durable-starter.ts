@@ -1,12 +1,12 @@
 import type { FunctionInput, InvocationContext } from "@azure/functions";
 import * as df from "durable-functions";
+import { MS_PER_DAY } from "../shared/core/time/calendar.ts";
 import type { Starter } from "../shared/runtime/workflow/messages.ts";
 import { pause } from "../shared/support/backoff.ts";
 import { messageOf } from "../shared/support/errors.ts";
 
 const ENDED = new Set<string>(["Completed", "Failed", "Terminated", "Canceled"]);
 
-const DAY_MS = 86_400_000;
 /** Groups in a round. Few of the backlog, so that live blobs never queue behind much of it. */
 const WIDTHS = { live: 100, backlog: 4 } as const;
 /** An event waits this long at most for its round, which leaves half of 30 seconds for the queues and the work. */
@@ -35,7 +35,9 @@ export function durableStarter(context: InvocationContext): Starter {
   async function running(id: string): Promise<df.DurableOrchestrationStatus | undefined> {
     // Format 1 used the bare id.
     const status =
-      (await statusOf(idOn(id, Date.now()))) ?? (await statusOf(idOn(id, Date.now() - DAY_MS))) ?? (await statusOf(id));
+      (await statusOf(idOn(id, Date.now()))) ??
+      (await statusOf(idOn(id, Date.now() - MS_PER_DAY))) ??
+      (await statusOf(id));
     return status && !ENDED.has(status.runtimeStatus) ? status : undefined;
   }
   return {

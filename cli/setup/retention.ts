@@ -1,3 +1,4 @@
+import { MS_PER_DAY } from "../../shared/core/time/calendar.ts";
 import { apiPath } from "../../shared/engines/elasticsearch/connection.ts";
 import { usageError } from "../arguments.ts";
 import { type DailyIndices, dailyIndices } from "./daily-indices.ts";
@@ -7,7 +8,6 @@ import type { Steps } from "./steps.ts";
 import type { Target } from "./target.ts";
 import { setUpTemplate } from "./template.ts";
 
-const DAY_MS = 86_400_000;
 /** A server takes a request line of 4 kB. */
 const NAME_CHARACTERS_PER_REQUEST = 3000;
 
@@ -39,7 +39,7 @@ async function assignToExisting(
       continue;
     }
     const isDue = (name: string): boolean =>
-      Number(created[name]?.settings.index.creation_date) <= Date.now() - days * DAY_MS;
+      Number(created[name]?.settings.index.creation_date) <= Date.now() - days * MS_PER_DAY;
     const due = names.filter(isDue).length;
     const warning = due > 0 ? `. That deletes ${due} of them within minutes` : "";
     await steps.change(`apply the policy to ${which}${warning}`, async () => {

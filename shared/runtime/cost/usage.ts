@@ -1,10 +1,13 @@
 /** What an ordinary minute uses. docs/deploy/cost.md says which figures are counted, measured or assumed. */
 
 import type { Hour } from "../../core/pipeline/input.ts";
+import { HOUR_MS } from "../../plugins/inputs/azure-blob-storage/dated.ts";
 import { LAST_HOUR } from "../../plugins/inputs/azure-blob-storage/known-layout.ts";
+import { SIZES } from "../../plugins/inputs/azure-blob-storage/source.ts";
 import { SETTLED_REST } from "../workflow/backlog.ts";
 import { GROUP_BYTES, GROUP_UNITS } from "../workflow/groups/entries.ts";
 import { SHARED_EVENTS } from "../workflow/groups/share-batches.ts";
+import { EVENTS_PER_PART } from "../workflow/staged-slices.ts";
 
 export const TRIGGERS = ["eventGrid", "sweep"] as const;
 export type Trigger = (typeof TRIGGERS)[number];
@@ -55,27 +58,24 @@ const IDLE_SHARE = 2;
 const LEAST_BILLED_SECONDS = 1;
 const SECONDS = { request: 0.05, listedBlob: 0.0003, triggerCpu: 0.01, activityCpu: 0.05 };
 const PARALLEL_REQUESTS = 16;
-const PAGE_BLOBS = 5000;
 const RETENTION_HOURS = 30 * 24;
-const EVENTS_PER_PART = 5000;
 
 /** How the work of a minute is divided. */
-function shapeOf({
-  blobs,
-  bytes,
-  blockBlobs,
-  trigger,
-  intervalSeconds,
-}: Load): Record<"sweeps" | "events" | "rounds" | "looks" | "reads" | "groups", number> {
+type Shape = Record<"sweeps" | "events" | "rounds" | "looks" | "reads" | "groups" | "activities", number>;
+
+function shapeOf({ blobs, bytes, blockBlobs, trigger, intervalSeconds, stages }: Load): Shape {
   const sweeps = 60 / intervalSeconds;
   const events = trigger === "eventGrid" ? blockBlobs : 0;
   const rounds = blobs === 0 ? 0 : events > 0 ? EVENT_ROUNDS : Math.min(1, sweeps);
   // Azure adds to a blob once a minute, and one read takes all that has come since the last.
   const reads = events + (blobs - events) * Math.min(1, sweeps);
-  const groups = rounds && rounds * Math.ceil(Math.max(reads / GROUP_UNITS[0], bytes / 60 / GROUP_BYTES) / rounds);
+  const groupsByBytes = bytes / 60 / GROUP_BYTES;
+  const inWholeRounds = rounds && rounds * Math.ceil(Math.max(reads / GROUP_UNITS[0], groupsByBytes) / rounds);
+  const groups = Math.min(inWholeRounds, Math.max(reads, groupsByBytes));
   // A round that the sweep started is followed by another look if it was long.
   const looks = events > 0 ? rounds : 2 * rounds;
-  return { sweeps, events, rounds, looks, reads, groups: Math.min(groups, Math.max(reads, bytes / 60 / GROUP_BYTES)) };
+  const activities = looks + groups * (stages === undefined ? 1 : stages + 3);
+  return { sweeps, events, rounds, looks, reads, groups, activities };
 }
 
 /** The listings of a minute, by the sweep and the monitor, and how long they take. */
@@ -94,10 +94,10 @@ function listingOf({ blobs, folders, intervalSeconds }: Load): {
     seconds: (lists / PARALLEL_REQUESTS + table) * SECONDS.request + listed * SECONDS.listedBlob,
   });
   const hour = list(folders, blobs, Math.ceil(folders / PARALLEL_REQUESTS) + blobs / 1000);
-  const pages = Math.ceil((blobs * RETENTION_HOURS) / PAGE_BLOBS);
-  const page = list(1, Math.min(PAGE_BLOBS, blobs * RETENTION_HOURS), 4);
+  const pages = Math.ceil((blobs * RETENTION_HOURS) / SIZES.pageSize);
+  const page = list(1, Math.min(SIZES.pageSize, blobs * RETENTION_HOURS), 4);
   const restMinutes = Math.min(SETTLED_REST.longestMs / 60_000, ((pages - 1) * SETTLED_REST.intervalsAPage) / sweeps);
-  const busyShare = LAST_HOUR.busyMs / 3_600_000;
+  const busyShare = LAST_HOUR.busyMs / HOUR_MS;
   const { seconds: sweepSeconds = 0, ...sweep } = total(
     [sweeps, list(0, 0, 5)],
     [sweeps + busyShare * sweeps + (1 - busyShare) * Math.min(sweeps, 60_000 / LAST_HOUR.everyMs), hour],
@@ -110,10 +110,9 @@ function listingOf({ blobs, folders, intervalSeconds }: Load): {
 
 /** The executions, requests and traces of logflume's own code for one input. test/runtime/cost/ holds it to these. */
 export function appUsage(load: Load): Usage {
-  const { sweeps, events, looks, reads, groups } = shapeOf(load);
+  const { sweeps, events, looks, reads, groups, activities } = shapeOf(load);
   const { stages } = load;
   const flows = load.events / 60;
-  const activities = looks + groups * (stages === undefined ? 1 : stages + 3);
   const parts =
     stages === undefined ? 0 : groups * (stages + 1) + Math.max(groups, flows / EVENTS_PER_PART) * (stages + 1);
   return total(
@@ -135,10 +134,10 @@ export function appUsage(load: Load): Usage {
 
 /** All that a minute of an app with these inputs is billed for. */
 export function minuteUsage(loads: readonly Load[]): Usage {
-  const sum = (figure: (load: Load, shape: ReturnType<typeof shapeOf>) => number): number =>
+  const sum = (figure: (load: Load, shape: Shape) => number): number =>
     loads.reduce((all, load) => all + figure(load, shapeOf(load)), 0);
   const [events, rounds] = [sum((_, shape) => shape.events), sum((_, shape) => shape.rounds)];
-  const activities = sum(({ stages }, { looks, groups }) => looks + groups * (stages === undefined ? 1 : stages + 3));
+  const activities = sum((_, shape) => shape.activities);
   const flowSeconds = sum(
     ({ events, stages }) => (events / 60) * CPU_SECONDS_A_FLOW * (stages === undefined ? 1 : CHECKPOINTED_CPU),
   );

@@ -1,3 +1,4 @@
+import { MS_PER_DAY } from "../../core/time/calendar.ts";
 import { messageOf } from "../../support/errors.ts";
 import type { App } from "./app.ts";
 import type { PartialMarker } from "./commit.ts";
@@ -7,9 +8,8 @@ import { partialsFolder } from "./slices.ts";
 const TIDIED_NOTE = "engine/tidied";
 /** For all inputs together, well within the function time limit. Each resumes the next day. */
 const TIDYING_MS = 600_000;
-const DAY_MS = 86_400_000;
 /** How long orchestration history and the status figures are kept, and how long an orphan gets to be claimed. */
-export const RETENTION_MS = 3 * DAY_MS;
+export const RETENTION_MS = 3 * MS_PER_DAY;
 
 /** Removes what nothing needs any more: rows of deleted blobs, old figures, and batches and sums of rounds that died. */
 export async function keepHouse(app: App, nowMs = Date.now()): Promise<void> {
@@ -39,7 +39,7 @@ export async function keepHouseIfDue(app: App, nowMs = Date.now()): Promise<void
   const notes = app.feeds[0]?.cursors.notes;
   try {
     const last = await notes?.get<number>(TIDIED_NOTE);
-    if (last && nowMs - last.value < DAY_MS) return;
+    if (last && nowMs - last.value < MS_PER_DAY) return;
     // New state has nothing to tidy.
     if ((await notes?.put(TIDIED_NOTE, nowMs, last?.etag)) && last) await keepHouse(app, nowMs);
   } catch (error) {

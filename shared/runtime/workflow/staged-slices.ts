@@ -18,7 +18,7 @@ import { newDelivery, storePartials } from "./slices.ts";
 import { trialDelivery } from "./trial.ts";
 
 /** Inputs give small batches; each blob costs two storage calls a stage, so it holds several. */
-const EVENTS_PER_PART = 5000;
+export const EVENTS_PER_PART = 5000;
 /** A part stays whole through the stages, so where a split may multiply its events, their records' size bounds it too. */
 const SPLIT_BYTES_PER_PART = 2 ** 17;
 

@@ -1,5 +1,6 @@
 import pLimit from "p-limit";
 import type { CursorStore, Stored } from "../../../core/pipeline/cursor-store.ts";
+import { MS_PER_DAY } from "../../../core/time/calendar.ts";
 import { Baseline, SHARD_NOTES } from "./baseline.ts";
 import type { Cursor } from "./cursor.ts";
 import { hourFolderOf } from "./dated.ts";
@@ -9,7 +10,7 @@ import { type Summary, summariesOf } from "./unread.ts";
 const PLACE_NOTE = "tidy";
 /** Where format 1 kept its summaries. */
 const OLD_SUMMARY_NOTES = "finished/";
-const NOTE_LIFETIME_MS = 7 * 86_400_000;
+const NOTE_LIFETIME_MS = 7 * MS_PER_DAY;
 const ROWS_AT_ONCE = 1000;
 const PARALLEL_REQUESTS = 16;
 /** A listing costs as much as this many reads. */
