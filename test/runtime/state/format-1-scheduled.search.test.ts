@@ -5,11 +5,12 @@
 import { readFileSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
 import { defineOutput, run } from "../../../shared/index.ts";
-import { clientsForConnectionString } from "../../../shared/runtime/state/account.ts";
+import { later } from "../../helpers/durable-host.ts";
 import { testHost } from "../../helpers/pipeline.ts";
 import { request, searchUrl } from "../../helpers/search.ts";
 import { azurite } from "../../helpers/storage.ts";
 import { serve } from "../../plugins/inputs/http-server.ts";
+import { labelled, restore, startApp } from "./support.ts";
 
 const { index, mapping, pipelines, rows } = JSON.parse(
   readFileSync(new URL("format-1-scheduled.json", import.meta.url), "utf8"),
@@ -25,12 +26,14 @@ function addDocuments(from, to) {
   return request("POST", `/${index}/_bulk?refresh=true`, lines.join(""));
 }
 
-test("the elasticsearch and http_poller inputs go on from their cursors, under the same ids", async () => {
-  const table = clientsForConnectionString(azurite()).table("logflumeCursors");
-  await table.createTable();
-  for (const row of rows) await table.upsertEntity(row, "Replace");
+async function restoreWithIndex() {
+  for (const name of Object.keys(pipelines)) await restore({ name, tables: { logflumeCursors: rows } });
   await request("PUT", `/${index}`, mapping);
   onTestFinished(() => request("DELETE", `/${index}`));
+}
+
+test("the elasticsearch and http_poller inputs go on from their cursors, under the same ids", async () => {
+  await restoreWithIndex();
   const site = await serve(({ url }, response) => response.end(JSON.stringify({ n: url.slice(1) })));
 
   async function resume(name) {
@@ -71,4 +74,23 @@ test("the elasticsearch and http_poller inputs go on from their cursors, under t
     expect(await resume(name)).toEqual([]);
   }
   await expectNext("format-one-poller");
+});
+
+test.each([
+  ["no schedule", ""],
+  ["a schedule that is months away", 'schedule => "0 0 1 7 *"'],
+])("the function app goes on with an interrupted tail at its first tick, with %s", async (_what, schedule) => {
+  const name = "format-one-tail-interrupted";
+  const { text, next } = pipelines[name];
+  await restoreWithIndex();
+  await addDocuments(0, 58);
+  await addDocuments(58, 62);
+  later(Date.parse("2026-12-22T00:00:00Z") - Date.now());
+  const pipeline = text.replace("size => 2", `size => 2 ${schedule}`);
+  const { tick, collected, complaints } = await startApp({ name, pipeline }, { SEARCH: searchUrl() });
+
+  await tick();
+  expect(labelled(collected())).toEqual(next);
+  // The stored point in time was another server's.
+  expect(complaints().filter(({ message }) => !message.includes("the point in time is gone"))).toEqual([]);
 });

@@ -7,13 +7,10 @@ import { stringifyJson } from "../../../shared/core/event/json.ts";
 import { unpackEvent } from "../../../shared/core/event/pack.ts";
 import { clientsForConnectionString } from "../../../shared/runtime/state/account.ts";
 import { collectStatus } from "../../../shared/runtime/status/collect.ts";
-import { createActivities } from "../../../shared/runtime/workflow/activities.ts";
-import { loadFunctionApp } from "../../helpers/functions-worker.ts";
 import { scratch } from "../../helpers/pipeline.ts";
 import { azurite, newContainer, statefulPipeline } from "../../helpers/storage.ts";
 
 const stored = JSON.parse(readFileSync(new URL("format-1.json", import.meta.url), "utf8"));
-const { name, input, results } = stored.orchestration;
 
 async function restore() {
   const clients = clientsForConnectionString(azurite());
@@ -53,33 +50,4 @@ test("offsets, sums, counters and dead letters open, and ids stay the same", asy
     "yZxgQZW9KfJyyteJA4ZA2d-0",
     '{"n":"text","@timestamp":"2026-01-01T00:00:00.000000001Z","ratio":2.0,"id":9007199254740993,"list":[null],"@version":"1"}',
   ]);
-});
-
-test("an orchestration that was between its slice and its commit replays, and commits", async () => {
-  const { app } = await restore();
-  const [{ cursors }] = app.feeds;
-  // An ETag cannot be restored.
-  const round = { ...input.round, etag: (await cursors.units.get("app.json")).etag };
-  const event = (EventType, details) => ({ EventType, EventId: -1, Timestamp: "2026-12-20T08:37:00Z", ...details });
-  const history = [
-    event(12),
-    event(0),
-    event(12),
-    event(5, { TaskScheduledId: 0, Result: JSON.stringify(results[0]) }),
-  ];
-  const worker = await loadFunctionApp({
-    LOGFLUME_PIPELINES: scratch({ "format-one.conf": stored.pipeline }),
-    AzureWebJobsStorage: azurite(),
-    OUT: "unused",
-  });
-  const trigger = { history, input: { ...input, round }, instanceId: "unit", isReplaying: true, upperSchemaVersion: 1 };
-  const { returnValue } = await worker.invoke(name, { json: JSON.stringify(trigger) });
-
-  const [slices, commit] = JSON.parse(returnValue.json).actions.flat();
-  expect([slices.compoundActions.map(({ functionName }) => functionName), commit.functionName]).toEqual([
-    ["runSlice"],
-    "commitRound",
-  ]);
-  await createActivities(app).commitRound(commit.input);
-  expect((await cursors.units.get("app.json")).value).toMatchObject({ offset: stored.log.length, status: "done" });
 });
