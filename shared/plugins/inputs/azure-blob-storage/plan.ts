@@ -73,7 +73,7 @@ export async function plan(
   if (isUnchanged && cursor.status === "waiting" && !isFinal)
     return { ...IDLE, bytesBehind: unreadBytes(blob, cursor) };
 
-  const continued = await checkContinuity(source, blob, cursor, { ...START, skipTo: skipTo || undefined });
+  const continued = await checkContinuity(source, blob, cursor, baseline);
   const common = {
     epoch: cursor?.epoch ?? baseline.epoch,
     framing: framingOf(source, name),

@@ -68,7 +68,9 @@ class SliceReader {
 
     const { position, behind } = this.#framer;
     const head = place.offset > 0 ? place.head : markOf(gzip ? start : start.subarray(0, position.offset));
-    const skipTo = this.#batcher.skipTo > position.offset ? this.#batcher.skipTo : undefined;
+    // What was skipped in a later version than the planned one is checked by the next plan.
+    const skipTo =
+      this.#batcher.skipTo > (this.bytes.hasChanged ? 0 : position.offset) ? this.#batcher.skipTo : undefined;
     const mark = markOf(position.state.flows ? behind.subarray(-FLOW_MARK_BYTES) : behind);
     return {
       status,
