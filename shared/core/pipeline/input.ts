@@ -116,6 +116,10 @@ export interface Progress {
   readonly lagSeconds?: number;
   /** Set when measuring stopped early, so that the figures are lower bounds. */
   readonly atLeast?: boolean;
+  /** Set when the container does not exist. */
+  readonly isMissing?: boolean;
+  /** Blobs that have unread bytes and cannot be read, if there are any. `bytesBehind` and `lagSeconds` leave them out. */
+  readonly unreadableBlobs?: number;
 }
 
 /**

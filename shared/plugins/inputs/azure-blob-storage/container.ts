@@ -22,6 +22,8 @@ export interface Page {
   readonly next: string | undefined;
   /** The time by the service's clock. */
   readonly nowMs: number;
+  /** The container does not exist. */
+  readonly isMissing: boolean;
 }
 
 /** A committed block, and where it ends. */
@@ -91,6 +93,7 @@ export class Container {
         folders: page?.segment.blobPrefixes?.map(({ name }) => name) ?? [],
         next: page?.continuationToken || undefined,
         nowMs: page?.date?.getTime() ?? Date.now(),
+        isMissing: !page,
       };
     });
   }

@@ -79,7 +79,7 @@ export async function createBlobInput(
   async function backlog(cursors: CursorStore, from?: string): Promise<BacklogPage> {
     const [startedMs, comparer] = [Date.now(), await comparerOf(cursors)];
     const { blobs, next } = await container.list(prefix, from, { size: source.pageSize });
-    const units = (await comparer.unreadOfPage(blobs, true)).map((unread) => ({
+    const units = (await comparer.unreadOfPage(blobs, true)).unread.map((unread) => ({
       ...sized(unread),
       isLive: isLive(unread.blob, startedMs),
     }));
