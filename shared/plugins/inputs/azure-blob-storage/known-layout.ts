@@ -28,7 +28,8 @@ export async function* listLiveKnowing(
   const isDue = Math.floor(nowMs / LAST_HOUR.everyMs) !== Math.floor((known?.lastHourMs ?? 0) / LAST_HOUR.everyMs);
   yield* listLive(source, layout, nowMs, !isSweep || isDue || nowMs % HOUR_MS < LAST_HOUR.busyMs);
   const { expiresMs } = layout;
-  if (!isSweep || expiresMs === undefined || (expiresMs === known?.expiresMs && !isDue)) return;
+  const hasNews = expiresMs !== known?.expiresMs || (isDue && Boolean(layout.roots?.length));
+  if (!isSweep || expiresMs === undefined || !hasNews) return;
   const next = {
     prefix: source.prefix,
     expiresMs,

@@ -1,10 +1,15 @@
 import type { BlobInfo } from "./container.ts";
-import { HOUR_MS, isLive } from "./dated.ts";
+import { HOUR_MS, hourFolderOf, isLive, sortKeyOf } from "./dated.ts";
+import { gather } from "./gather.ts";
 import type { Source } from "./source.ts";
 
 const FOLDER_PAGE = 1000;
 const LAYOUT_LIFETIME_MS = 600_000;
 const PARALLEL_LISTINGS = 16;
+/** This many blobs are compared with their cursors at once, which takes a request for each thousand. */
+const RUN_BLOBS = 5000;
+/** A new folder waits this long for others at most, and so do its blobs. */
+const HOLD_MS = 5000;
 /** How many folders are searched for dates: many under Azure's resource paths, which are sure to have them. */
 const FOLDER_BUDGET = { resource: 20_000, other: 200 };
 const RESOURCE_PATH = /^(?:resourceId|flowLogResourceID)=/i;
@@ -51,33 +56,53 @@ async function* findRoots(source: Source): AsyncGenerator<Root[]> {
   }
 }
 
-async function* listHours(
-  { container }: Source,
-  roots: readonly Root[],
-  hours: readonly number[],
-): AsyncGenerator<BlobInfo[]> {
-  const folders = hours.flatMap((ms) => roots.map((root) => hourFolder(root, ms)));
+/** In the order of the cursors' rows, so that each run of blobs has its own stretch of them. */
+function inRowOrder<T>(items: readonly T[], nameOf: (item: T) => string): T[] {
+  const byKey = Map.groupBy(items, (item) => sortKeyOf(nameOf(item)));
+  return [...byKey.keys()].sort().flatMap((key) => byKey.get(key) ?? []);
+}
+
+async function* listFolders({ container }: Source, folders: readonly string[]): AsyncGenerator<BlobInfo[]> {
   for (let from = 0; from < folders.length; from += PARALLEL_LISTINGS) {
     const listings = folders.slice(from, from + PARALLEL_LISTINGS).map((folder) => container.listAll(folder));
     yield (await Promise.all(listings)).flat();
   }
 }
 
-/** The blobs that are being written now, a few at a time. Its cost does not depend on how many old blobs there are. */
+/**
+ * The blobs that are being written now, in runs. Its cost does not depend on how many old blobs there are.
+ * The folders of `layout` come first. If it has expired, it is then brought up to date, and the new folders follow.
+ */
 export async function* listLive(
   source: Source,
   layout: Layout,
   nowMs = Date.now(),
   withLastHour = true,
 ): AsyncGenerator<BlobInfo[]> {
-  const hours = withLastHour ? [nowMs, nowMs - HOUR_MS] : [nowMs];
-  if (layout.roots && Date.now() < (layout.expiresMs ?? 0)) return yield* listHours(source, layout.roots, hours);
+  const isCurrent = Date.now() < (layout.expiresMs ?? 0);
+  const hours = withLastHour || !isCurrent ? [nowMs, nowMs - HOUR_MS] : [nowMs];
+  const listed = new Set<string | undefined>();
+  const listHours = (roots: readonly Root[]): AsyncGenerator<BlobInfo[]> => {
+    const folders = hours
+      .flatMap((ms) => roots.map((root) => hourFolder(root, ms)))
+      .filter((folder) => !listed.has(folder));
+    for (const folder of folders) listed.add(folder);
+    return gather(listFolders(source, inRowOrder(folders, String)), RUN_BLOBS, HOLD_MS);
+  };
+  yield* listHours(layout.roots ?? []);
+  if (isCurrent) return;
+
   const page = await source.container.list(source.prefix, undefined, { size: source.smallContainer });
-  if (page.next === undefined) return yield page.blobs.filter((blob) => isLive(blob, nowMs));
+  if (page.next === undefined) {
+    // A container that has shrunk needs its folders no more.
+    if (layout.roots?.length) Object.assign(layout, { roots: [], expiresMs: 0 });
+    const blobs = page.blobs.filter((blob) => isLive(blob, nowMs) && !listed.has(hourFolderOf(blob.name)));
+    return yield inRowOrder(blobs, ({ name }) => name);
+  }
   const roots: Root[] = [];
-  for await (const found of findRoots(source)) {
+  for await (const found of gather(findRoots(source), Infinity, HOLD_MS)) {
     roots.push(...found);
-    yield* listHours(source, found, [nowMs, nowMs - HOUR_MS]);
+    yield* listHours(found);
   }
   Object.assign(layout, { roots, expiresMs: Date.now() + LAYOUT_LIFETIME_MS });
 }
