@@ -1,3 +1,4 @@
+import { App } from "../shared/runtime/app.ts";
 import { usualHour } from "../shared/runtime/cost/bill.ts";
 import {
   type Estimate,
@@ -7,7 +8,6 @@ import {
   measureInputs,
   SWEEP_SAVING,
 } from "../shared/runtime/cost/estimate.ts";
-import { App } from "../shared/runtime/workflow/app.ts";
 import { formatBytes, formatCount, formatTable, printable } from "../shared/support/units.ts";
 import { usageError, wholeNumber } from "./arguments.ts";
 import type { Invocation } from "./invocation.ts";
@@ -53,7 +53,7 @@ function estimateText({ inputs, dollars }: Estimate): string {
   return `${inputs.map(inputText).join("\n")}${diskText(inputs)}
 Azure's bill for a month, without Elasticsearch
 ${formatTable(rows)}
-eventGrid indexes a flow within 30 seconds, and sweep within about a minute. auto takes sweep for flow logs where that
+eventGrid usually indexes a flow sooner than sweep, which takes about a minute. auto takes sweep for flow logs where that
 saves over $${SWEEP_SAVING} a month. These are estimates for the default pipeline's filters; docs/deploy/cost.md has the method.
 `;
 }

@@ -62,13 +62,13 @@ export class Invocation {
       "../shared/runtime/state/account.ts"
     );
     const named = await clientsFromEnvironment(this.host.env, this.host.credential);
-    if (named) return openStateAccount(named);
+    if (named) return openStateAccount(named, this.host);
     const embedded = await (await import("./embedded-state.ts")).openEmbeddedState(
       this.flags["path.data"] ?? ".logflume",
     );
     this.onClose(embedded.release);
     this.embeddedConnection = embedded.connectionString;
-    return openStateAccount(clientsForConnectionString(embedded.connectionString));
+    return openStateAccount(clientsForConnectionString(embedded.connectionString), this.host);
   });
 
   /** The pipelines that -f or -e gives: one, unless -f names a `pipelines.yml`. */

@@ -1,5 +1,5 @@
-import type { App } from "../shared/runtime/workflow/app.ts";
-import type { Activities, GroupReport } from "../shared/runtime/workflow/messages.ts";
+import type { App } from "../shared/runtime/app.ts";
+import type { Activities, TaskReport } from "../shared/runtime/schedule/messages.ts";
 import { pause } from "../shared/support/backoff.ts";
 import { CLEAR_LINE } from "../shared/support/log.ts";
 import { formatBytes, formatCount, formatDuration } from "../shared/support/units.ts";
@@ -35,12 +35,12 @@ export function showProgress(app: App, activities: Activities, ended: AbortSigna
   let running = 0;
 
   const watched =
-    <In, Out extends Pick<GroupReport, "tally">>(activity: (input: In) => Promise<Out>) =>
-    async (input: In): Promise<Out> => {
+    <In>(activity: (input: In) => Promise<TaskReport>) =>
+    async (input: In): Promise<TaskReport> => {
       running++;
       const report = await activity(input).finally(() => running--);
-      state.events += report.tally.read;
-      state.bytesRead += report.tally.bytes;
+      state.events += report.read;
+      state.bytesRead += report.bytes;
       return report;
     };
 
@@ -73,11 +73,5 @@ export function showProgress(app: App, activities: Activities, ended: AbortSigna
 
   void measure();
   void draw();
-  return {
-    ...activities,
-    runGroup: watched(activities.runGroup),
-    commitGroup: watched(activities.commitGroup),
-    runSlice: watched(activities.runSlice),
-    deliverSlice: (staged) => (staged.isGroup ? activities.deliverSlice : watched(activities.deliverSlice))(staged),
-  };
+  return { ...activities, runTask: watched(activities.runTask), deliverTask: watched(activities.deliverTask) };
 }

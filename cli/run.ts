@@ -1,13 +1,13 @@
 import type { PipelineFiles } from "../shared/core/config/find-pipelines.ts";
 import { parsePipeline } from "../shared/core/config/parse.ts";
 import { incompletenessOf } from "../shared/core/pipeline/links.ts";
-import type { FeedOptions } from "../shared/runtime/workflow/run-feeds.ts";
-import { runPipeline } from "../shared/runtime/workflow/run-pipeline.ts";
+import type { FeedOptions } from "../shared/runtime/local/run-feeds.ts";
+import { runPipeline } from "../shared/runtime/local/run-pipeline.ts";
 import { usageError, wholeNumber } from "./arguments.ts";
 import type { Invocation } from "./invocation.ts";
 
-/** One slice waits for the network while another is filtered. */
-const SLICES_PER_WORKER = 2;
+/** In each lane. One task waits for the network while another is filtered. */
+const TASKS_PER_WORKER = 2;
 const UNSLICED_INPUTS = ["stdin", "generator", "pipeline"];
 
 /** Told from the text, so that threads can load their packages while this one does. */
@@ -45,6 +45,6 @@ export async function run(invocation: Invocation): Promise<number> {
       ? (await import("./progress.ts")).showProgress(app, activities, ended.signal)
       : activities;
   };
-  const options = { once: flags.once ?? false, parallelSlices: workers * SLICES_PER_WORKER, account, wrap };
+  const options = { once: flags.once ?? false, parallelTasks: workers * TASKS_PER_WORKER, account, wrap };
   return (await runPipeline(pipelines, host, options).finally(() => ended.abort())) ? 0 : 2;
 }

@@ -1,7 +1,7 @@
-/** The entry point of a worker thread: runs the slice activities that the main thread sends. */
+/** The entry point of a worker thread: runs the tasks that the main thread sends. */
 import { parentPort, workerData } from "node:worker_threads";
-import { createActivities } from "../shared/runtime/workflow/activities.ts";
-import { App } from "../shared/runtime/workflow/app.ts";
+import { createActivities } from "../shared/runtime/activities.ts";
+import { App } from "../shared/runtime/app.ts";
 import { kindOf, messageOf } from "../shared/support/errors.ts";
 import { Invocation } from "./invocation.ts";
 import type { FromThread, ThreadSetup, ToThread } from "./slice-threads.ts";
@@ -12,7 +12,8 @@ const stop = new AbortController();
 const env = { ...process.env };
 const invocation = await Invocation.open(flags, stop.signal, { env, sink: (...log) => send({ log }) });
 const pipelines = await invocation.compile(files, { quiet: true });
-const activities = createActivities(new App(pipelines, invocation.host, invocation.account));
+// Only planning starts orchestrations, and the main thread does that.
+const activities = createActivities(new App(pipelines, invocation.host, invocation.account), { start: async () => {} });
 
 parentPort?.on("message", (message: ToThread) => {
   if (message === "stop") return stop.abort();

@@ -1,7 +1,7 @@
 import { extname } from "node:path";
 import { Worker } from "node:worker_threads";
 import type { PipelineFiles } from "../shared/core/config/find-pipelines.ts";
-import { type Activities, SLICE_ACTIVITIES, type SliceActivityName } from "../shared/runtime/workflow/messages.ts";
+import { type Activities, WORK_ACTIVITIES, type WorkActivityName } from "../shared/runtime/schedule/messages.ts";
 import { type ErrorKind, LogflumeError, messageOf } from "../shared/support/errors.ts";
 import type { LogSink } from "../shared/support/log.ts";
 import type { Flags } from "./arguments.ts";
@@ -14,17 +14,17 @@ export interface ThreadSetup {
 
 /** `embeddedConnection` is that of the main thread's embedded Azurite, if it has one. */
 export type ToThread =
-  { id: number; name: SliceActivityName; input: unknown; embeddedConnection: string | undefined } | "stop" | "close";
+  { id: number; name: WorkActivityName; input: unknown; embeddedConnection: string | undefined } | "stop" | "close";
 export type FromThread =
   { id: number; result: unknown } | { id: number; kind: ErrorKind; message: string } | { log: Parameters<LogSink> };
 
-interface Lane {
+interface Thread {
   busy: number;
-  run(name: SliceActivityName, input: unknown): Promise<unknown>;
+  run(name: WorkActivityName, input: unknown): Promise<unknown>;
 }
 
-/** A thread that compiles the pipeline for itself. After a crash, it starts again at its next slice. */
-function threadLane(invocation: Invocation, files: readonly PipelineFiles[]): Lane {
+/** A thread that compiles the pipeline for itself. After a crash, it starts again at its next task. */
+function openThread(invocation: Invocation, files: readonly PipelineFiles[]): Thread {
   const { flags, host } = invocation;
   const waiting = new Map<number, PromiseWithResolvers<unknown>>();
   let [worker, nextId]: [Worker | undefined, number] = [undefined, 0];
@@ -69,7 +69,7 @@ function threadLane(invocation: Invocation, files: readonly PipelineFiles[]): La
 }
 
 /**
- * Starts `count - 1` threads, and returns the function that spreads slice activities over them and this thread.
+ * Starts `count - 1` threads, and returns the function that spreads tasks over them and this thread.
  * A pool library would leave this thread idle, and so cost one more copy of every lookup table.
  */
 export function startThreads(
@@ -77,17 +77,17 @@ export function startThreads(
   invocation: Invocation,
   files: readonly PipelineFiles[],
 ): (own: Activities) => Activities {
-  const threads = Array.from({ length: count - 1 }, () => threadLane(invocation, files));
+  const threads = Array.from({ length: count - 1 }, () => openThread(invocation, files));
   return (own) => {
-    const lanes: Lane[] = [{ busy: 0, run: (name, input) => own[name](input as never) }, ...threads];
+    const all: Thread[] = [{ busy: 0, run: (name, input) => own[name](input as never) }, ...threads];
     const spread =
-      (name: SliceActivityName) =>
+      (name: WorkActivityName) =>
       (input: unknown): Promise<unknown> => {
-        // On a tie a thread takes it, since this one also plans and commits.
-        const lane = lanes.reduce((least, other) => (other.busy <= least.busy ? other : least));
-        lane.busy++;
-        return lane.run(name, input).finally(() => lane.busy--);
+        // On a tie a thread takes it, since this one also plans.
+        const thread = all.reduce((least, other) => (other.busy <= least.busy ? other : least));
+        thread.busy++;
+        return thread.run(name, input).finally(() => thread.busy--);
       };
-    return { ...own, ...Object.fromEntries(SLICE_ACTIVITIES.map((name) => [name, spread(name)])) };
+    return { ...own, ...Object.fromEntries(WORK_ACTIVITIES.map((name) => [name, spread(name)])) };
   };
 }

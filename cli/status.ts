@@ -1,10 +1,10 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
+import { App } from "../shared/runtime/app.ts";
 import { collectStatus } from "../shared/runtime/status/collect.ts";
 import { statusResponse } from "../shared/runtime/status/response.ts";
 import { statusText } from "../shared/runtime/status/text.ts";
-import { App } from "../shared/runtime/workflow/app.ts";
 import { messageOf } from "../shared/support/errors.ts";
 import { usageError, wholeNumber } from "./arguments.ts";
 import type { Invocation } from "./invocation.ts";

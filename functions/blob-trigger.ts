@@ -1,10 +1,10 @@
 import { app as azure } from "@azure/functions";
 import type { ModelBindingData } from "@azure/functions-extensions-base";
-import type { App } from "../shared/runtime/workflow/app.ts";
-import { blobFunctionName, TRIGGER_CONNECTION, watchedContainers } from "../shared/runtime/workflow/function-names.ts";
-import { noteBlob } from "../shared/runtime/workflow/sweep.ts";
+import type { App } from "../shared/runtime/app.ts";
+import { noteBlob } from "../shared/runtime/find/blob-events.ts";
+import { blobFunctionName, TRIGGER_CONNECTION, watchedContainers } from "../shared/runtime/function-names.ts";
 import { requirePackage } from "../shared/support/require.ts";
-import { durableClientInput, durableStarter } from "./durable-starter.ts";
+import { durableClientInput, starterOf } from "./durable-client.ts";
 import { logged } from "./logging.ts";
 
 type BlobReference = { BlobName: string };
@@ -38,7 +38,7 @@ export function registerBlobTriggers(app: App): void {
       sdkBinding: true,
       extraInputs: durableClientInput(),
       handler: logged((blob: unknown, context) =>
-        noteBlob(app, durableStarter(context), container, (blob as BlobReference).BlobName),
+        noteBlob(app, starterOf(app, context), container, (blob as BlobReference).BlobName),
       ),
     });
   }

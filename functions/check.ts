@@ -1,7 +1,7 @@
 import { app as azure } from "@azure/functions";
+import type { App } from "../shared/runtime/app.ts";
 import { runChecks } from "../shared/runtime/checks/run-checks.ts";
 import { namedStateAccount } from "../shared/runtime/state/account.ts";
-import type { App } from "../shared/runtime/workflow/app.ts";
 import { buildId } from "../shared/support/package.ts";
 import { logged } from "./logging.ts";
 

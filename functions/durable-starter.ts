@@ -1,28 +1,28 @@
-import type { FunctionInput, InvocationContext } from "@azure/functions";
-import * as df from "durable-functions";
+import type * as df from "durable-functions";
 import { MS_PER_DAY } from "../shared/core/time/calendar.ts";
-import type { Starter } from "../shared/runtime/workflow/messages.ts";
-import { pause } from "../shared/support/backoff.ts";
+import { EVENT_WINDOW_MS } from "../shared/runtime/find/blob-events.ts";
+import { ROOM } from "../shared/runtime/schedule/lanes.ts";
+import type { LaneRun, Starter } from "../shared/runtime/schedule/messages.ts";
+import { ORCHESTRATOR_NAME } from "../shared/runtime/schedule/orchestrator.ts";
 import { messageOf } from "../shared/support/errors.ts";
+import type { Logger } from "../shared/support/log.ts";
+import { formatDuration } from "../shared/support/units.ts";
+
+/** Blob events have orchestrations of their own: one for each window, under ids that are used in turn. */
+const WINDOW_IDS = 4;
+/** A task can wait minutes for a slot. */
+const HOLD_MS = 300_000;
+/** Longer than the function time limit, so no activity can explain it. */
+const STUCK_MS = 35 * 60_000;
 
 const ENDED = new Set<string>(["Completed", "Failed", "Terminated", "Canceled"]);
 
-/** Groups in a round. Few of the backlog, so that live blobs never queue behind much of it. */
-const WIDTHS = { live: 100, backlog: 4 } as const;
-/** An event waits this long at most for its round, which leaves half of 30 seconds for the queues and the work. */
-const PACE_MS = 15_000;
-const ABANDON_WAITS = 10;
+type Client = Pick<df.DurableClient, "getStatus" | "startNew" | "terminate" | "purgeInstanceHistory">;
 
-export const durableClientInput = (): FunctionInput[] => [df.input.durableClient()];
-
-/**
- * Each day's instances have ids of their own. An id that is used again each minute never grows old enough to be purged,
- * and its large messages would pile up; purging it at each start would race with the next start.
- */
+/** An id that is used again each minute never grows old enough to be purged, so each day has its own. */
 const idOn = (id: string, ms: number): string => `${id}-${new Date(ms).toISOString().slice(0, 10)}`;
 
-export function durableStarter(context: InvocationContext): Starter {
-  const client = df.getClient(context);
+export function durableStarter(client: Client, log: Logger): Starter {
   async function statusOf(instanceId: string): Promise<df.DurableOrchestrationStatus | undefined> {
     try {
       return await client.getStatus(instanceId, { showInput: false });
@@ -32,45 +32,39 @@ export function durableStarter(context: InvocationContext): Starter {
       throw error;
     }
   }
-  async function running(id: string): Promise<df.DurableOrchestrationStatus | undefined> {
-    // Format 1 used the bare id.
-    const status =
-      (await statusOf(idOn(id, Date.now()))) ??
-      (await statusOf(idOn(id, Date.now() - MS_PER_DAY))) ??
-      (await statusOf(id));
-    return status && !ENDED.has(status.runtimeStatus) ? status : undefined;
+
+  /** One that has long shown no life is reported and ended, which frees its id for the next tick. */
+  async function isRunning(id: string): Promise<boolean> {
+    const status = (await statusOf(idOn(id, Date.now()))) ?? (await statusOf(idOn(id, Date.now() - MS_PER_DAY)));
+    if (!status || ENDED.has(status.runtimeStatus)) return false;
+    const silentMs = Date.now() - new Date(status.lastUpdatedTime).getTime();
+    if (silentMs < STUCK_MS) return true;
+    const error = `the orchestration ${status.instanceId} has made no progress for ${formatDuration(silentMs / 1000)}, and is replaced`;
+    log.error("work failed", { kind: "internal", error });
+    await client.terminate(status.instanceId, "it made no progress");
+    // One that has lost its history cannot even end.
+    if (silentMs > STUCK_MS + HOLD_MS) await client.purgeInstanceHistory(status.instanceId);
+    return true;
   }
+
+  async function startAs(id: string, input: LaneRun): Promise<void> {
+    try {
+      await client.startNew(ORCHESTRATOR_NAME, { instanceId: idOn(id, Date.now()), input });
+    } catch (error) {
+      // Losing a race for the id shows as a plain 500. The winner does the same work.
+      if (!(await isRunning(id))) throw error;
+    }
+  }
+
   return {
-    laneOptions: (lane) => ({ width: WIDTHS[lane], paceMs: PACE_MS }),
-    async find(id) {
-      const status = await running(id);
-      if (!status) return undefined;
-      const silentMs = Date.now() - new Date(status.lastUpdatedTime).getTime();
-      return {
-        silentMs,
-        looksAfterMs: status.runtimeStatus === "Pending" ? Number.POSITIVE_INFINITY : Number(status.customStatus ?? 0),
-      };
-    },
-    hasInherited: async (id) => !ENDED.has((await statusOf(id))?.runtimeStatus ?? "Completed"),
-    async start(name, id, input) {
-      const instanceId = idOn(id, Date.now());
-      try {
-        await client.startNew(name, { instanceId, input });
-      } catch (error) {
-        // Losing a race for the id shows as a plain 500. The winner does the same work.
-        if (!(await running(id))) throw error;
-      }
-    },
-    async abandon(id) {
-      const stuck = await running(id);
-      if (!stuck) return;
-      await client.terminate(stuck.instanceId, "it made no progress");
-      for (let waits = 0; waits < ABANDON_WAITS; waits++) {
-        if (!(await running(id))) return;
-        await pause(1000);
-      }
-      // One that has lost its history cannot even end.
-      await client.purgeInstanceHistory(stuck.instanceId);
+    async start(lane, atMs) {
+      const { runs, width } = ROOM[lane];
+      const ids =
+        atMs === undefined
+          ? Array.from({ length: runs }, (_, number) => `${lane}-${number}`)
+          : [`events-${Math.floor(atMs / EVENT_WINDOW_MS) % WINDOW_IDS}`];
+      for (const id of ids)
+        if (!(await isRunning(id))) return startAs(id, { lane, width, holdMs: HOLD_MS, startMs: atMs ?? Date.now() });
     },
   };
 }

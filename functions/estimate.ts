@@ -1,6 +1,6 @@
 import { app as azure } from "@azure/functions";
+import type { App } from "../shared/runtime/app.ts";
 import { measureInputs } from "../shared/runtime/cost/estimate.ts";
-import type { App } from "../shared/runtime/workflow/app.ts";
 import { buildId } from "../shared/support/package.ts";
 import { logged } from "./logging.ts";
 

@@ -1,8 +1,8 @@
 import { app as azure } from "@azure/functions";
 import { aggregatorsOf } from "../shared/core/pipeline/flush.ts";
-import type { App } from "../shared/runtime/workflow/app.ts";
-import { flushDue } from "../shared/runtime/workflow/stored-sums.ts";
-import { timerEvery } from "../shared/runtime/workflow/timer.ts";
+import type { App } from "../shared/runtime/app.ts";
+import { timerEvery } from "../shared/runtime/find/timer.ts";
+import { flushDue } from "../shared/runtime/work/stored-sums.ts";
 import { logged } from "./logging.ts";
 
 /** Merges the partial sums of `metrics` filters. */

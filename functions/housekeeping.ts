@@ -1,8 +1,8 @@
 import { app as azure } from "@azure/functions";
 import * as df from "durable-functions";
-import type { App } from "../shared/runtime/workflow/app.ts";
-import { keepHouse, RETENTION_MS } from "../shared/runtime/workflow/housekeeping.ts";
-import { durableClientInput } from "./durable-starter.ts";
+import type { App } from "../shared/runtime/app.ts";
+import { keepHouse, RETENTION_MS } from "../shared/runtime/housekeeping.ts";
+import { durableClientInput } from "./durable-client.ts";
 import { logged } from "./logging.ts";
 
 const { Completed, Failed, Terminated } = df.OrchestrationRuntimeStatus;

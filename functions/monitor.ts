@@ -1,6 +1,6 @@
 import { app as azure } from "@azure/functions";
+import type { App } from "../shared/runtime/app.ts";
 import { logProgress } from "../shared/runtime/status/collect.ts";
-import type { App } from "../shared/runtime/workflow/app.ts";
 import { logged } from "./logging.ts";
 
 /** Logs each input's lag, which the lag alert watches. */

@@ -1,9 +1,9 @@
 import { app as azure } from "@azure/functions";
-import type { App } from "../shared/runtime/workflow/app.ts";
-import { scheduleFunctionName } from "../shared/runtime/workflow/function-names.ts";
-import { timerFor } from "../shared/runtime/workflow/timer.ts";
-import { tick, timetableOf } from "../shared/runtime/workflow/timetable.ts";
-import { durableClientInput, durableStarter } from "./durable-starter.ts";
+import type { App } from "../shared/runtime/app.ts";
+import { timerFor } from "../shared/runtime/find/timer.ts";
+import { tick, timetableOf } from "../shared/runtime/find/timetable.ts";
+import { scheduleFunctionName } from "../shared/runtime/function-names.ts";
+import { durableClientInput, starterOf } from "./durable-client.ts";
 import { logged } from "./logging.ts";
 
 /** A timer can fire a moment before its second. */
@@ -18,7 +18,7 @@ export function registerSchedules(app: App): void {
       schedule: timerFor(timetable.schedule, Date.now()).schedule,
       extraInputs: durableClientInput(),
       handler: logged(async (_timer, context) => {
-        await tick(app, feed, timetable, durableStarter(context), Date.now() + EARLY_MS);
+        await tick(app, feed, timetable, starterOf(app, context), Date.now() + EARLY_MS);
       }),
     });
   }

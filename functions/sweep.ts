@@ -1,8 +1,8 @@
 import { app as azure } from "@azure/functions";
-import { type App, watchOf } from "../shared/runtime/workflow/app.ts";
-import { sweepDue } from "../shared/runtime/workflow/sweep.ts";
-import { timerEvery } from "../shared/runtime/workflow/timer.ts";
-import { durableClientInput, durableStarter } from "./durable-starter.ts";
+import { type App, watchOf } from "../shared/runtime/app.ts";
+import { sweepDue } from "../shared/runtime/find/sweep.ts";
+import { timerEvery } from "../shared/runtime/find/timer.ts";
+import { durableClientInput, starterOf } from "./durable-client.ts";
 import { logged } from "./logging.ts";
 
 /** Finds what raises no event: append blobs, older blobs, and events that were lost. */
@@ -13,6 +13,6 @@ export function registerSweep(app: App): void {
   azure.timer("sweep", {
     schedule,
     extraInputs: durableClientInput(),
-    handler: logged((_timer, context) => sweepDue(app, durableStarter(context), seconds, Date.now())),
+    handler: logged((_timer, context) => sweepDue(app, starterOf(app, context), seconds, Date.now())),
   });
 }

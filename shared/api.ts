@@ -7,8 +7,8 @@ import { compilePipeline, compilePipelines } from "./core/pipeline/compile.ts";
 import { dryRun } from "./core/pipeline/dry-run.ts";
 import { incompletenessOf } from "./core/pipeline/links.ts";
 import { createHost } from "./runtime/host.ts";
+import { runPipeline } from "./runtime/local/run-pipeline.ts";
 import type { StateAccount } from "./runtime/state/account.ts";
-import { runPipeline } from "./runtime/workflow/run-pipeline.ts";
 import { LogflumeError } from "./support/errors.ts";
 import { lazy } from "./support/lazy.ts";
 
@@ -37,7 +37,7 @@ export async function run(options: RunOptions): Promise<{ delivered: boolean }> 
   );
   try {
     return {
-      delivered: await runPipeline(pipelines, host, { once: options.once ?? false, parallelSlices: 2, account }),
+      delivered: await runPipeline(pipelines, host, { once: options.once ?? false, parallelTasks: 2, account }),
     };
   } finally {
     await Promise.all(pipelines.map((pipeline) => pipeline.close()));

@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import pLimit from "p-limit";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { FlowGenerator } from "../cli/demo/flow-generator.ts";
-import { GROUP_UNITS, LARGE_BYTES } from "../shared/runtime/workflow/groups/entries.ts";
+import { TASK } from "../shared/runtime/schedule/policy.ts";
 import { jsonLines, logflume, startLogflume } from "./helpers/cli.ts";
 import { startFaultProxy } from "./helpers/fault-proxy.ts";
 import { defaultPipelineCopy, documentKey, growingLog, tupleKey } from "./helpers/flows.ts";
@@ -15,12 +15,12 @@ const SEED = 20;
 const SOAK = import.meta.env.MODE === "soak";
 const { steps, blobs, smallBlobs, records, perRecord, leastFaults, minutes } = SOAK
   ? { steps: 50, blobs: 8, smallBlobs: 300, records: 5, perRecord: 500, leastFaults: 200, minutes: 60 }
-  : { steps: 4, blobs: 4, smallBlobs: GROUP_UNITS[0] + 10, records: 2, perRecord: 50, leastFaults: 20, minutes: 8 };
+  : { steps: 4, blobs: 4, smallBlobs: 110, records: 2, perRecord: 50, leastFaults: 20, minutes: 8 };
 /** The steps in which something else happens. No process is killed in an even one. */
 const AT = SOAK
   ? { edit: 25, block: 20, smallBlobs: [0, 11, 20, 25, 37], burst: [20, 33] }
   : { edit: 3, block: 2, smallBlobs: [0], burst: [] };
-/** Enough for a first slice, and then two side by side. */
+/** More than one task reads of a blob. */
 const BURST_RECORDS = 280;
 
 const SEARCH_FAULTS = {
@@ -139,7 +139,7 @@ test(`the server ends with exactly the ledger's tuples`, { timeout: minutes * 60
     for (const log of AT.burst.includes(step) ? logs.slice(0, 2) : []) {
       const before = log.blob.size;
       await log.grow(perRecord, BURST_RECORDS);
-      expect(log.blob.size - before).toBeGreaterThan(LARGE_BYTES);
+      expect(log.blob.size - before).toBeGreaterThan(TASK.bytes);
     }
     for (const log of logs) await log.grow(perRecord, records);
     const awkward = awkwardRecord();

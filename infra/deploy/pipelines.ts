@@ -1,10 +1,10 @@
 import { isAbsolute, normalize, relative, sep } from "node:path";
 import type { Pipeline } from "../../shared/core/pipeline/pipeline.ts";
 import type { Paths } from "../../shared/plugins/outputs/file/paths.ts";
+import { watchOf } from "../../shared/runtime/app.ts";
 import { choose, createHost } from "../../shared/runtime/host.ts";
+import { loadApp } from "../../shared/runtime/load-app.ts";
 import { loadOwnPlugins } from "../../shared/runtime/own-plugins.ts";
-import { watchOf } from "../../shared/runtime/workflow/app.ts";
-import { loadApp } from "../../shared/runtime/workflow/load-app.ts";
 import { LogflumeError } from "../../shared/support/errors.ts";
 import { LOG_LEVELS } from "../../shared/support/log.ts";
 import { unusedPackages } from "./packages.ts";

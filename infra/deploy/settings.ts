@@ -1,5 +1,5 @@
 import { isVaultReference } from "../../shared/runtime/checks/run-checks.ts";
-import { TRIGGER_CONNECTION } from "../../shared/runtime/workflow/function-names.ts";
+import { TRIGGER_CONNECTION } from "../../shared/runtime/function-names.ts";
 import { LogflumeError } from "../../shared/support/errors.ts";
 import { redact, Secret } from "../../shared/support/secret.ts";
 import type { Parameters } from "./parameters.ts";

@@ -1,4 +1,4 @@
-import { blobFunctionName } from "../../shared/runtime/workflow/function-names.ts";
+import { blobFunctionName } from "../../shared/runtime/function-names.ts";
 import { digest } from "../../shared/support/digest.ts";
 import { deployTemplate, inGroup, isRegistered, register } from "./azure.ts";
 import { partsOf } from "./parameters.ts";

@@ -1,13 +1,16 @@
-import { setTimeout as delay } from "node:timers/promises";
-
 /** Waits, but no longer than until `signal` aborts. Returns false if it was cut short. */
-export async function pause(ms: number, signal?: AbortSignal): Promise<boolean> {
-  try {
-    await delay(ms, undefined, { signal });
-    return true;
-  } catch {
-    return false;
-  }
+export function pause(ms: number, signal?: AbortSignal): Promise<boolean> {
+  if (signal?.aborted) return Promise.resolve(false);
+  // The global timer, because that is the one that a simulation replaces.
+  return new Promise((resolve) => {
+    const end = (): void => {
+      clearTimeout(timer);
+      signal?.removeEventListener("abort", end);
+      resolve(!signal?.aborted);
+    };
+    const timer = setTimeout(end, ms);
+    signal?.addEventListener("abort", end);
+  });
 }
 
 /** The wait before retry number `attempt` (from 1): doubling up to a cap, with jitter so that workers spread out. */

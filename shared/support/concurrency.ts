@@ -30,3 +30,37 @@ export async function* asCompleted<Item, Result>(
     yield ended.shift() as [Item, PromiseSettledResult<Result>];
   }
 }
+
+/** The items, with `undefined` once for each time that the next takes longer than `quietMs`. */
+export async function* withPauses<Item>(items: AsyncIterable<Item>, quietMs: number): AsyncGenerator<Item | undefined> {
+  const iterator = items[Symbol.asyncIterator]();
+  try {
+    for (;;) {
+      const coming = iterator.next();
+      const prompt = await within(quietMs, coming);
+      if (!prompt) yield undefined;
+      const next = prompt ?? (await coming);
+      if (next.done) return;
+      yield next.value;
+    }
+  } finally {
+    iterator.return?.().catch(() => {});
+  }
+}
+
+/** The items of several generators, each as it comes. All of them run at once, and none gets ahead by more than one. */
+export async function* merged<Item>(sources: readonly AsyncGenerator<Item, void>[]): AsyncGenerator<Item, void> {
+  const pull = async (source: AsyncGenerator<Item, void>) => ({ source, next: await source.next() });
+  const pending = new Map(sources.map((source) => [source, pull(source)]));
+  try {
+    while (pending.size > 0) {
+      const { source, next } = await Promise.race(pending.values());
+      pending.delete(source);
+      if (next.done) continue;
+      pending.set(source, pull(source));
+      yield next.value;
+    }
+  } finally {
+    for (const [source, pulled] of pending) Promise.all([pulled, source.return()]).catch(() => {});
+  }
+}

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { checkPipelines } from "../../infra/deploy/pipelines.ts";
-import { loadApp } from "../../shared/runtime/workflow/load-app.ts";
+import { loadApp } from "../../shared/runtime/load-app.ts";
 import { jsonLines, logflume, ROOT } from "../helpers/cli.ts";
 import { scratch, testHost } from "../helpers/pipeline.ts";
 import { azurite, newContainer, uniqueName } from "../helpers/storage.ts";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { blobFunctionName } from "../../shared/runtime/workflow/function-names.ts";
+import { blobFunctionName } from "../../shared/runtime/function-names.ts";
 import { later, startDurableHost } from "../helpers/durable-host.ts";
 import { defaultPipelineCopy, documentKey, growingLog, tupleKey } from "../helpers/flows.ts";
 import { allDocuments, countDocuments, searchUrl, uniqueIndex } from "../helpers/search.ts";

@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test, vi } from "vitest";
-import { instanceIdOf } from "../../shared/runtime/workflow/app.ts";
-import { blobFunctionName } from "../../shared/runtime/workflow/function-names.ts";
+import { instanceIdOf } from "../../shared/runtime/app.ts";
+import { blobFunctionName } from "../../shared/runtime/function-names.ts";
 import { later, startDurableHost } from "../helpers/durable-host.ts";
 import { scratch } from "../helpers/pipeline.ts";
 import { newContainer, uniqueName } from "../helpers/storage.ts";

@@ -8,12 +8,10 @@ const EVENT = {
   executionStarted: 0,
   completed: 5,
   failed: 6,
-  childCompleted: 8,
-  childFailed: 9,
   timerFired: 11,
   orchestratorStarted: 12,
 };
-const ACTION = { activityWithRetry: 1, child: 2, continueAsNew: 4, timer: 5, all: 12 };
+const ACTION = { continueAsNew: 4, timer: 5, all: 12 };
 
 const resultOf = ({ returnValue }) => (returnValue?.json === undefined ? null : JSON.parse(returnValue.json));
 const flatten = (action) => (action.actionType === ACTION.all ? action.compoundActions.flatMap(flatten) : [action]);
@@ -42,8 +40,6 @@ export async function startDurableHost(settings, root) {
     fault: () => undefined,
     onTimer: () => {},
     beforeActivity: () => {},
-    afterActivity: () => {},
-    statusRequests: 0,
   };
 
   const server = createServer(async (request, response) => {
@@ -55,7 +51,6 @@ export async function startDurableHost(settings, root) {
     if (second === "terminate") return reply(202, Object.assign(instances.get(first), { runtimeStatus: "Terminated" }));
     if (request.method === "DELETE")
       return reply(200, { instancesDeleted: host.purges.push(Object.fromEntries(searchParams)) });
-    host.statusRequests += Number(route === "instances");
     if (route === "instances") return instances.has(first) ? reply(200, instances.get(first)) : reply(404);
     const input = JSON.parse(await text(request));
     if (["Pending", "Running"].includes(instances.get(second)?.runtimeStatus)) return reply(500, { Message: "exists" });
@@ -87,7 +82,6 @@ export async function startDurableHost(settings, root) {
     const fault = host.fault(functionName, input);
     if (fault === "before") throw new Error("the worker died");
     const result = resultOf(await app.invoke(functionName, { json: JSON.stringify(input) }, client));
-    await host.afterActivity(functionName);
     if (fault === "after") throw new Error("the reply was lost");
     return result;
   }
@@ -120,55 +114,28 @@ export async function startDurableHost(settings, root) {
       };
       const state = resultOf(await app.invoke(name, { json: JSON.stringify(trigger) }));
       const actions = state.actions.flat().flatMap(flatten);
-      const isFirstEpisode = history.length === 2;
-      Object.assign(instances.get(instanceId) ?? {}, {
-        // The host carries a status over `continueAsNew`, until the new history sets one or takes its next step.
-        customStatus: state.customStatus ?? (isFirstEpisode ? instances.get(instanceId)?.customStatus : undefined),
-        lastUpdatedTime: new Date(Date.now()).toISOString(),
-      });
+      Object.assign(instances.get(instanceId) ?? {}, { lastUpdatedTime: new Date(Date.now()).toISOString() });
       const again = actions.find(({ actionType }) => actionType === ACTION.continueAsNew);
       if (again) return runOrchestration(name, again.input, instanceId, aheadMs);
       if (state.isDone) return state.output ?? null;
-      for (const action of actions.slice(seen)) open.push({ id: nextId++, action, attempt: 1 });
+      for (const action of actions.slice(seen)) open.push({ id: nextId++, action });
       seen = actions.length;
 
-      const { id, action, attempt, isTimer } = open.shift();
+      const { id, action } = open.shift();
       if (action.actionType === ACTION.timer) {
         // The orchestration's clock jumps, and the test acts out what happens meanwhile.
         const waitMs = Date.parse(action.fireAt) - Date.now() - aheadMs;
-        runPending();
-        const units = [...started].filter(([{ name }]) => name === "ingestBlob").map(([, running]) => running);
-        await Promise.all([...units, host.onTimer(waitMs)]);
+        await host.onTimer(waitMs);
         aheadMs = Math.max(aheadMs, Date.parse(action.fireAt) - Date.now());
         record(EVENT.orchestratorStarted);
         record(EVENT.timerFired, { TimerId: id });
         continue;
       }
       record(EVENT.orchestratorStarted);
-      if (isTimer) {
-        record(EVENT.timerFired, { TimerId: id });
-        if (attempt < action.retryOptions.maxNumberOfAttempts)
-          open.unshift({ id: nextId++, action, attempt: attempt + 1 });
-        continue;
-      }
-      const isChild = action.actionType === ACTION.child;
       try {
-        const result = await (isChild
-          ? runOrchestration(action.functionName, action.input, `${instanceId}:${id}`)
-          : runActivity(action));
-        record(isChild ? EVENT.childCompleted : EVENT.completed, {
-          TaskScheduledId: id,
-          Result: JSON.stringify(result),
-        });
+        record(EVENT.completed, { TaskScheduledId: id, Result: JSON.stringify(await runActivity(action)) });
       } catch (error) {
-        record(isChild ? EVENT.childFailed : EVENT.failed, {
-          TaskScheduledId: id,
-          Reason: error.message,
-          Details: error.stack,
-        });
-        // Retried at once, so that a slice can fail for good while its siblings are still open.
-        if (action.actionType === ACTION.activityWithRetry)
-          open.unshift({ id: nextId++, action, attempt, isTimer: true });
+        record(EVENT.failed, { TaskScheduledId: id, Reason: error.message, Details: error.stack });
       }
     }
   }

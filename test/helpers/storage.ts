@@ -3,9 +3,9 @@ import { BlobServiceClient } from "@azure/storage-blob";
 import { inject } from "vitest";
 import { setting, types } from "../../shared/core/config/setting.ts";
 import { defineOutput } from "../../shared/core/pipeline/plugin.ts";
+import { App } from "../../shared/runtime/app.ts";
+import { runPipeline } from "../../shared/runtime/local/run-pipeline.ts";
 import { clientsForConnectionString, openStateAccount } from "../../shared/runtime/state/account.ts";
-import { App } from "../../shared/runtime/workflow/app.ts";
-import { runPipeline } from "../../shared/runtime/workflow/run-pipeline.ts";
 import { compile } from "./pipeline.ts";
 
 /** The connection string of the Azurite that all tests share. Keep apart by using `uniqueName`. */
@@ -47,10 +47,10 @@ export async function statefulPipeline(text, options = {}) {
     env: { STORAGE: azurite(), ...options.env },
     plugins: [collect, ...(options.plugins ?? [])],
   });
-  const state = openStateAccount(clientsForConnectionString(options.state ?? azurite()));
+  const state = openStateAccount(clientsForConnectionString(options.state ?? azurite()), compiled.host);
   const account = async () => state;
   const app = new App(compiled.pipelines, compiled.host, account);
-  const run = (once) => runPipeline(compiled.pipelines, compiled.host, { once, parallelSlices: 2, account });
+  const run = (once) => runPipeline(compiled.pipelines, compiled.host, { once, parallelTasks: 2, account });
   const deadLetters = async () => {
     const letters = [];
     const fail = (error) => {

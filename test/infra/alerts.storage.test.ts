@@ -57,7 +57,7 @@ test.each(["fused", "checkpointed"])("each alert reads a message and fields that
 });
 
 test("the failing alert also reads the line of a flush that failed", () => {
-  const [, message] = /log\.error\("(.*?)"/.exec(readFileSync(`${ROOT}shared/runtime/workflow/stored-sums.ts`, "utf8"));
+  const [, message] = /log\.error\("(.*?)"/.exec(readFileSync(`${ROOT}shared/runtime/work/stored-sums.ts`, "utf8"));
   const { properties } = alertRules().find(({ name }) => name.endsWith("-failing"));
   expect(properties.criteria.allOf[0].query).toContain(`== "${message}"`);
 });

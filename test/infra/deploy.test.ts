@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { FLOW_CONTAINERS } from "../../cli/demo/flow-generator.ts";
 import { WIDE_ROLES } from "../../infra/deploy/surplus-roles.ts";
-import { blobFunctionName } from "../../shared/runtime/workflow/function-names.ts";
+import { blobFunctionName } from "../../shared/runtime/function-names.ts";
 import { ROOT } from "../helpers/cli.ts";
 import { expand } from "./bicep.ts";
 import { API_KEY, changesIn, EVENTS, fakeCloud, MAIN, PUBLISH, sample } from "./fake-cloud.ts";

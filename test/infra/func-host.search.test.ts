@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
 import { FLOW_CONTAINERS } from "../../cli/demo/flow-generator.ts";
-import { blobFunctionName } from "../../shared/runtime/workflow/function-names.ts";
+import { blobFunctionName } from "../../shared/runtime/function-names.ts";
 import { ROOT } from "../helpers/cli.ts";
 import { documentKey, growingLog, tupleKey } from "../helpers/flows.ts";
 import { freePort } from "../helpers/local-server.ts";

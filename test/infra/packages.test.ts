@@ -11,7 +11,7 @@ import {
 } from "../../infra/deploy/packages.ts";
 import { observingPlugins } from "../../infra/deploy/plugin-uses.ts";
 import { builtInPlugins } from "../../shared/plugins/registry.ts";
-import { loadApp } from "../../shared/runtime/workflow/load-app.ts";
+import { loadApp } from "../../shared/runtime/load-app.ts";
 import { ROOT } from "../helpers/cli.ts";
 import { scratch, testHost } from "../helpers/pipeline.ts";
 

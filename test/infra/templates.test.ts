@@ -5,8 +5,8 @@ import { PARAMETER_SCHEMAS, readParameters, SAMPLE_FILE } from "../../infra/depl
 import { TEMPLATE_PROVIDERS } from "../../infra/deploy/rights.ts";
 import { appEnvironment, NOT_ON_FLEX, SET_BY_TEMPLATE } from "../../infra/deploy/settings.ts";
 import { WIDE_ROLES } from "../../infra/deploy/surplus-roles.ts";
+import { blobFunctionName } from "../../shared/runtime/function-names.ts";
 import { clientsFromEnvironment } from "../../shared/runtime/state/account.ts";
-import { blobFunctionName } from "../../shared/runtime/workflow/function-names.ts";
 import { ROOT } from "../helpers/cli.ts";
 import { loadFunctionApp } from "../helpers/functions-worker.ts";
 import { expand } from "./bicep.ts";

@@ -89,7 +89,6 @@ export function packBatch(events: readonly Event[]): PackedBatch {
   return { events: events.map((event) => packWith(event, texts)), texts: [...texts.keys()] };
 }
 
-/** Also takes a plain list, as format 1 and the first stage have. */
-export function unpackBatch(batch: PackedBatch | PackedEvent[]): Event[] {
-  return Array.isArray(batch) ? batch.map(unpackEvent) : batch.events.map((event) => unpackWith(event, batch.texts));
+export function unpackBatch({ events, texts }: PackedBatch): Event[] {
+  return events.map((event) => unpackWith(event, texts));
 }

@@ -73,6 +73,15 @@ export function sizedBatch(bytes: number, decode: () => Batch): Batch {
   };
 }
 
+/** The batch, which `inspect` is shown once it has been decoded. That keeps a heavy one undecoded until its turn. */
+export function whenDecoded(batch: Batch, inspect: (batch: Batch) => void): Batch {
+  return sizedBatch(batch.bytes ?? 0, () => {
+    inspect(batch);
+    const { events, rejects, warning } = batch;
+    return { events, rejects, warning, reread: () => batch.reread() };
+  });
+}
+
 class Collector implements RecordSink {
   readonly events: Event[] = [];
   readonly rejects: Reject[] = [];

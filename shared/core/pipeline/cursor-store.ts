@@ -23,7 +23,7 @@ export interface Rows {
 
 /** One input's stored position. */
 export interface CursorStore {
-  /** A cursor for each unit. The engine writes these in its rounds; an input writes them only to import or tidy. */
+  /** A cursor for each unit. The engine writes these in its tasks; an input writes them only to import or tidy. */
   readonly units: Rows;
   /** Whatever else the input must remember. Names that start with `engine/` are taken. */
   readonly notes: Rows;

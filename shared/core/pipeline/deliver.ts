@@ -6,6 +6,7 @@ import type { CompiledInput, Pipeline } from "./pipeline.ts";
 import { decorated, route } from "./route.ts";
 import type { Failure, Run } from "./run-filters.ts";
 import { writeRoutes } from "./run-outputs.ts";
+import { type Send, Sends } from "./sends.ts";
 import { toWarning } from "./tally.ts";
 
 /** Where batches come from, and where what fails goes. */
@@ -13,6 +14,8 @@ export interface Delivery {
   readonly pipeline: Pipeline;
   readonly input: Pick<CompiledInput, "id" | "decorate">;
   readonly run: Run;
+  /** Shared by all the deliveries of a thread: see `newHeavyBudget`. */
+  readonly heavyBytes: Budget;
   /** Resolves once the letters are durable. */
   storeLetters(letters: readonly DeadLetter[]): Promise<void>;
 }
@@ -20,37 +23,51 @@ export interface Delivery {
 export async function bury(delivery: Delivery, letters: readonly DeadLetter[]): Promise<void> {
   if (letters.length === 0) return;
   await delivery.run.persist(() => delivery.storeLetters(letters));
-  const { tally, shares } = delivery.run;
-  tally.deadLetters += letters.length;
-  if (shares) for (const { source } of letters) shares.of(source).deadLetters++;
+  delivery.run.tally.deadLetters += letters.length;
+}
+
+/** The dead letters of some failures, counted in their shares. */
+export function lettersOf(
+  { input, run }: Delivery,
+  failures: readonly Failure[],
+  reread: Batch["reread"],
+): Promise<DeadLetter[]> {
+  run.shares?.count(
+    "deadLetters",
+    failures.map(({ event }) => event),
+  );
+  return lettersForFailures(input.id, failures, reread);
 }
 
 /** Counts a fresh batch and applies the input's common options. What cannot go on is returned as dead letters. */
 export async function admit(
-  { input, run }: Delivery,
+  delivery: Delivery,
   batch: Batch,
 ): Promise<{ events: Batch["events"]; letters: DeadLetter[] }> {
+  const { input, run } = delivery;
+  const rejected = batch.rejects.map(({ record }) => record);
   run.tally.read += batch.events.length + batch.rejects.length;
   if (batch.warning) run.tally.warning ??= toWarning(batch.warning.cause, batch.warning.origin);
   run.shares?.count("read", batch.events);
-  if (run.shares) for (const { record } of batch.rejects) run.shares.of(record.origin.source).read++;
+  run.shares?.count("read", rejected);
+  run.shares?.count("deadLetters", rejected);
   const letters = batch.rejects.map((reject) => letterForReject(input.id, reject));
   const failures: Failure[] = [];
   const events = decorated(input, batch.events, failures);
-  return { events, letters: [...letters, ...(await lettersForFailures(input.id, failures, batch.reread))] };
+  return { events, letters: [...letters, ...(await lettersOf(delivery, failures, batch.reread))] };
 }
 
 /**
- * Filters a batch, here and downstream, and gives the functions that send it, to be called one after another. When the
- * last resolves, every event has been accepted by every output, dropped on purpose, or stored as a dead letter. So one
- * part can be sent while the next is filtered. `size` is how many events the filters made for a part.
+ * Filters a batch, here and downstream, and gives the functions that send it. When the last resolves, every event has
+ * been accepted by every output, dropped on purpose, or stored as a dead letter. `size` is how many events the filters
+ * made for a part.
  */
 export async function* filterBatch(
   delivery: Delivery,
   batch: Batch,
   fromStep = 0,
-): AsyncGenerator<{ send(): Promise<void>; size: number }> {
-  const { pipeline, input, run } = delivery;
+): AsyncGenerator<{ send: Send; size: number }> {
+  const { pipeline, run } = delivery;
   const admitted = await admit(delivery, batch);
   const [failures, unwritten]: [Failure[], Failure[]] = [[], []];
   const ended = (): number => run.tally.dropped + failures.length;
@@ -58,11 +75,11 @@ export async function* filterBatch(
   for (const event of admitted.events) event.step = fromStep;
   for await (const { events, isLast } of filterInParts(pipeline, admitted.events, run, failures)) {
     const routing = await route(pipeline, events, run);
-    const send = async (): Promise<void> => {
-      for (const failure of await writeRoutes(routing, run)) unwritten.push(failure);
+    const send: Send = async (earlier) => {
+      for (const failure of await writeRoutes(routing, run, earlier)) unwritten.push(failure);
       if (!isLast) return;
       // All at once, so that a record's letters are stored with one copy of it.
-      const letters = await lettersForFailures(input.id, failures.concat(unwritten), batch.reread);
+      const letters = await lettersOf(delivery, failures.concat(unwritten), batch.reread);
       await bury(delivery, [...admitted.letters, ...letters]);
     };
     const kept = Math.max(events.length, ...routing.routes.map((each) => each.events.length));
@@ -71,58 +88,46 @@ export async function* filterBatch(
   }
 }
 
-/** The bytes of heavy batches that all the activities of this thread may have in flight. One largest record fills it. */
-const heavyBytes = new Budget(16 * 2 ** 20);
+/** The bytes of heavy batches that a thread may have decoded at a time. One largest record fills it. */
+export const newHeavyBudget = (): Budget => new Budget(16 * 2 ** 20);
 
 /** Waits until there is memory for the batch, and gives the function to call when its events are no longer needed. */
-export async function makeRoom({ bytes = 0 }: Batch): Promise<() => void> {
+export async function makeRoom({ heavyBytes }: Delivery, { bytes = 0 }: Batch): Promise<() => void> {
   return bytes < HEAVY_BYTES ? () => {} : heavyBytes.take(bytes);
 }
 
-/** Delivers all the batches in order, reading and filtering the next while one is being sent. */
-export async function deliverAll<End>(delivery: Delivery, batches: AsyncIterator<Batch, End>): Promise<End> {
-  let sending: Promise<void> = Promise.resolve();
-  let sendFailed: (error: unknown) => void = () => {};
-  // An input may wait long for more, so a failed send must interrupt the wait.
-  const nextBatch = (): Promise<IteratorResult<Batch, End>> =>
-    new Promise((resolve, reject) => {
-      sendFailed = reject;
-      batches.next().then(resolve, reject);
-    });
+/** Delivers all the batches, reading and filtering the next while up to `width` are being sent. */
+export async function deliverAll(delivery: Delivery, batches: AsyncIterator<Batch, void>, width = 1): Promise<void> {
+  const sends = new Sends(width);
   let growth = 1;
   // A function of its own, so that nothing refers to a batch once it is sent.
-  const startNext = async (): Promise<IteratorReturnResult<End> | undefined> => {
-    const next = await nextBatch();
-    if (next.done) return next;
-    const release = await makeRoom(next.value);
+  const startNext = async (): Promise<boolean> => {
+    // An input may wait long for more, so a failed send must interrupt the wait.
+    const next = await sends.unlessFailed(batches.next());
+    if (next.done) return false;
+    const release = await makeRoom(delivery, next.value);
     try {
       for (const part of partsOf(next.value, () => growth)) {
         let made = 0;
         for await (const { send, size } of filterBatch(delivery, part)) {
           made += size;
-          await sending;
-          sending = send();
-          sending.catch((error: unknown) => sendFailed(error));
+          await sends.start(send);
         }
         // It falls slowly, so that one small record does not let the whole batch through.
         growth = Math.max(made / Math.max(1, part.events.length), growth / 2);
       }
-      sending.then(release, release);
-    } catch (error) {
-      release();
-      throw error;
+    } finally {
+      sends.ended().then(release, release);
     }
-    return undefined;
+    return true;
   };
   try {
-    let end = await startNext();
-    while (!end) end = await startNext();
-    await sending;
-    return end.value;
+    while (await startNext());
+    await sends.ended();
   } catch (error) {
     // Lets the input release what it holds, once any read that is under way returns.
     batches.return?.().catch(() => {});
-    await sending.catch(() => {});
+    await sends.ended().catch(() => {});
     throw error;
   }
 }

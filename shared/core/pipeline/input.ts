@@ -30,17 +30,6 @@ export interface BacklogPage {
   readonly isSettled?: boolean;
 }
 
-/** A unit that is planned and has its bytes at hand, or else how many it needs. */
-export type Opened<Cursor = Json, Slice = Json, Result = Json> =
-  | { readonly needsBytes: number }
-  | {
-      /** With one slice at most. */
-      readonly plan: Plan<Cursor, Slice>;
-      /** What its events have as `origin.source`, and no other unit's do. */
-      readonly source: string;
-      read(slice: Slice): AsyncGenerator<Batch, SliceEnd<Result>, void>;
-    };
-
 /** What is written to a container in an hour. */
 export interface Hour {
   /** For flow logs, the interfaces. */
@@ -72,6 +61,8 @@ export interface BlobWatch {
   backlog(cursors: CursorStore, from: string | undefined): Promise<BacklogPage>;
   /** Letters, digits and hyphens, equal for units that grow together, so that their cursors lie together. It must never change. */
   sortKey?(unit: string): string;
+  /** Asked after a unit could not be read: whether the account still answers, so that the fault is the unit's own. */
+  isReachable?(): Promise<boolean>;
   /** For the estimate of the bill. */
   lastHour?(nowMs: number): Promise<Hour>;
 }
@@ -85,16 +76,18 @@ export interface Timetable {
 }
 
 export interface Plan<Cursor, Slice> {
-  /** They run in parallel, and pass through orchestration history: small, and without events or secrets. */
+  /** One task reads them side by side. They may be stored between stages: small, and without events or secrets. */
   readonly slices: readonly Slice[];
   /** Stored before any slice runs. `null` removes the row. */
   readonly cursor?: Cursor | null;
   /** Unread bytes of the unit, these slices included. */
   readonly bytesBehind?: number;
+  /** Set if the unit is gone, with whatever was still unread. */
+  readonly isLost?: boolean;
 }
 
 export interface SliceEnd<Result> {
-  /** Passes through orchestration history, like a slice. */
+  /** May be stored, like a slice. */
   readonly result: Result;
   readonly bytesRead: number;
 }
@@ -106,6 +99,8 @@ export interface Settlement<Cursor> {
   readonly covered: readonly boolean[];
   /** Whether to plan again at once. */
   readonly more: boolean;
+  /** With `more`, about how much. If it is much, or not known, the rest is read as backlog. */
+  readonly bytesBehind?: number;
 }
 
 export interface Progress {
@@ -123,9 +118,9 @@ export interface Progress {
 }
 
 /**
- * An input that resumes. Its work comes in units (blobs), each with a stored cursor, and goes in rounds: `plan`,
- * `read` each slice, `settle`. Each call can run in another process, and more than once. The engine stores cursors
- * under the row's ETag, so of two workers in the same round only one moves it.
+ * An input that resumes. Its work comes in units (blobs), each with a stored cursor, and a task takes a unit
+ * through `plan`, `read` for each slice, and `settle`. That can happen more than once, and `settle` can run in another
+ * process. The engine stores cursors under the row's ETag, so of two workers that read the same only one moves it.
  */
 export interface SlicedInput<Cursor extends Json = Json, Slice extends Json = Json, Result extends Json = Json>
   extends InputBase {
@@ -137,18 +132,11 @@ export interface SlicedInput<Cursor extends Json = Json, Slice extends Json = Js
   /** The settings that choose among the source's data. They tell two inputs of one source apart. Only a digest is stored. */
   readonly selection?: string;
   readonly trigger: BlobWatch | Timetable;
-  /** What it throws is reported with the unit's name, and stops no other unit. */
-  plan(unit: string, cursor: Cursor | undefined, cursors: CursorStore): Promise<Plan<Cursor, Slice>>;
-  /** The result counts only if every batch was delivered. Must end well within the function time limit. */
+  /** What it throws is reported with the unit's name, and stops no other unit. `bytes` is about how much is unread. */
+  plan(unit: string, cursor: Cursor | undefined, cursors: CursorStore, bytes?: number): Promise<Plan<Cursor, Slice>>;
+  /** The result counts only if every batch was delivered. A slice should be a few MB, or a minute at most. */
   read(unit: string, slice: Slice): AsyncGenerator<Batch, SliceEnd<Result>, void>;
-  /** Plans and fetches a unit at once, so that it can be one of a group. Without it, each unit has rounds of its own. */
-  open?(
-    unit: string,
-    cursor: Cursor | undefined,
-    cursors: CursorStore,
-    mostBytes: number,
-  ): Promise<Opened<Cursor, Slice, Result>>;
-  /** The cursor after a round. A slice that failed has no result. */
+  /** The cursor after a task. A slice that failed has no result. */
   settle(
     unit: string,
     cursor: Cursor | undefined,

@@ -10,6 +10,8 @@ export interface Refusal {
    * It is then no dead letter: its offset stays, while events from other blobs go on.
    */
   readonly isTemporary?: boolean;
+  /** With `isTemporary`: someone has closed the destination to writes, as is done to old indices for good. */
+  readonly isReadOnly?: boolean;
 }
 
 /** Where an output that gives documents ids puts them. An id is unique only within one such space. */
@@ -22,7 +24,10 @@ export interface IdUse {
 
 export interface Output extends Lifecycle {
   readonly ids?: IdUse;
-  /** Whether writing an event again leaves no second copy. Such outputs are written first, and the others after them. */
+  /**
+   * Whether writing an event again leaves no second copy. Such outputs are written first, with the next batches
+   * before the last has been answered. The others are written after them, and in order.
+   */
   readonly deduplicates?: boolean;
   /**
    * Resolves once every event is safely with the far side or among the refusals. Throws, after bounded retries,

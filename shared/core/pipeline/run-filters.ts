@@ -29,13 +29,13 @@ export interface Run {
   readonly persist: Persist;
   /** In a replay, the events that filters drop. */
   readonly dropped?: Event[];
-  /** In a run over many blobs, what is kept apart for each. */
+  /** In a task, what is kept apart for each of its slices. */
   readonly shares?: Shares;
   /** Only the outputs that deduplicate are written. */
   readonly isTrial?: boolean;
 }
 
-/** By default a step is tried once, and the retry is left to the slice. */
+/** By default a step is tried once, and the retry is left to the scheduler. */
 export function newRun(persist: Persist = (attempt) => attempt()): Run {
   return { tally: emptyTally(), partials: new Map(), persist };
 }
@@ -75,7 +75,7 @@ async function prepareFilter(
   if ("accumulate" in instance) {
     // Looked up for each event, because a flush may take the partial away between batches.
     return (event) => {
-      const { partials } = run.shares?.of(event.origin.source) ?? run;
+      const { partials } = run.shares?.of(event.origin) ?? run;
       if (!partials.has(id)) partials.set(id, instance.emptyPartial());
       return instance.accumulate(partials.get(id) ?? null, event);
     };

@@ -12,8 +12,13 @@ function distinctEvents(routes: readonly Route[]): readonly Event[] {
 /**
  * Writes events to their outputs. Resolves when each is accepted, held or among the failures; throws if an output cannot
  * say. Outputs that would keep a repeat come last and one at a time, so that they get only what will not be read again.
+ * They also wait for `earlier`, the writing of the batches before this one.
  */
-export async function writeRoutes({ routes, unrouted, failures }: Routing, run: Run): Promise<Failure[]> {
+export async function writeRoutes(
+  { routes, unrouted, failures }: Routing,
+  run: Run,
+  earlier?: Promise<void>,
+): Promise<Failure[]> {
   const { tally, shares } = run;
   const refused: Failure[] = [];
   const untaken = new Set<Event>();
@@ -29,6 +34,7 @@ export async function writeRoutes({ routes, unrouted, failures }: Routing, run: 
   );
   for (const written of await Promise.allSettled(first.map((each) => write(each, each.events))))
     if (written.status === "rejected") throw written.reason;
+  await earlier;
   for (const each of run.isTrial ? [] : last.sort((a, b) => lastFailedFirst(a.output, b.output)))
     await write(each, shares?.withoutHeld(each.events) ?? each.events);
 

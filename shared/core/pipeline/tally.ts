@@ -19,6 +19,8 @@ export type Tally = {
   dropped: number;
   deadLetters: number;
   bytes: number;
+  /** Blobs that were deleted with unread bytes. */
+  lostBlobs?: number;
   filters: [id: string, counts: FilterCounts][];
   /** The latest. It is stored with the figures, and so costs no request of its own. */
   warning?: Warning;
@@ -41,6 +43,7 @@ export function countsOf(tally: Tally, filterId: string): FilterCounts {
 
 export function addTally(total: Tally, part: Tally): Tally {
   for (const key of ["read", "delivered", "dropped", "deadLetters", "bytes"] as const) total[key] += part[key];
+  if (part.lostBlobs) total.lostBlobs = (total.lostBlobs ?? 0) + part.lostBlobs;
   if (part.warning && part.warning.at >= (total.warning?.at ?? "")) total.warning = part.warning;
   for (const [id, counts] of part.filters) {
     const sum = countsOf(total, id);

@@ -24,13 +24,13 @@ export function writeOutput(
     try {
       await pipeline.started(output.instance);
       const answered = await output.instance.write(events);
-      if (!stragglers.has(output) && answered.some(({ isTemporary }) => isTemporary))
+      if (!stragglers.has(output) && answered.some(({ isReadOnly }) => isReadOnly))
         stragglers.set(output, new Stragglers());
-      const refusals = stragglers.get(output)?.settle(events, answered) ?? answered;
+      const refusals = (shares && stragglers.get(output)?.settle(events, answered, shares)) ?? answered;
       for (const { event, reason, isTemporary } of refusals) {
         if (!isTemporary) continue;
         if (!shares) throw new LogflumeError("unavailable", reason);
-        shares.of(event.origin.source).held ??= reason;
+        shares.hold(event, reason);
         failedAt.set(output, Date.now());
       }
       return refusals;

@@ -1,4 +1,4 @@
-import { startsFlowRecord } from "./boundaries.ts";
+import { startsFlowRecord } from "./flow-record.ts";
 import * as scan from "./json-scan.ts";
 import { type Cut, type Cutter, type Ending, type FramingState, oversized, passOver } from "./rules.ts";
 

@@ -49,7 +49,7 @@ export function firstKey(text: Buffer, at: number): string | undefined {
   return length < 0 ? undefined : text.toString("latin1", start, start + length);
 }
 
-/** Whether the line feed at `at` stands between two objects. No string is taken to hold that, so a file can be divided there. */
+/** Whether the line feed at `at` stands between two objects. No string is taken to hold that. */
 export function partsObjects(text: Buffer, at: number): boolean {
   if (text[at] !== LINE_FEED || text[at + 1] !== OPEN_OBJECT) return false;
   return text[text[at - 1] === 0x0d ? at - 2 : at - 1] === CLOSE_OBJECT && text[skipSpace(text, at + 2)] === QUOTE;

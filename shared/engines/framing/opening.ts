@@ -1,6 +1,6 @@
 import { detectEncoding } from "../../support/text-file.ts";
-import { startsFlowRecord } from "./boundaries.ts";
 import { type Alphabet, alphabetOf, mayShowEncodingLater } from "./encoding.ts";
+import { startsFlowRecord } from "./flow-record.ts";
 import * as scan from "./json-scan.ts";
 import { lineCutter } from "./lines.ts";
 import { compactJson, type Ending, type FramingState, type Position, RECORDS_ENVELOPE, type Rules } from "./rules.ts";

@@ -6,7 +6,6 @@ import type { Event, Origin } from "../../core/event/event.ts";
 import { isMap } from "../../core/event/value.ts";
 import { type Batch, warnOnce } from "../../core/pipeline/batch.ts";
 import { defineInput } from "../../core/pipeline/plugin.ts";
-import { hasPlainLines } from "../../engines/framing/boundaries.ts";
 import { type Frame, Framer } from "../../engines/framing/framer.ts";
 import { GzipFault, inflateIfGzip } from "../../engines/framing/gzip.ts";
 import { decodeRecords, streamRules, toRecord } from "../../engines/framing/records.ts";
@@ -71,6 +70,9 @@ async function* readFrames(decoder: FramedDecoder, signal: AbortSignal): AsyncGe
   }
 }
 
+const dependsOnEarlierLines = ({ readHeader, quoting, joining, blocks }: FramedDecoder): boolean =>
+  Boolean(readHeader || quoting || joining || blocks);
+
 export default defineInput({
   name: "stdin",
   description: `Reads standard input, on the command line. Events get \`[host][hostname]\`, or \`host\` when ECS is disabled.
@@ -87,7 +89,7 @@ A byte-order mark, UTF-16 and gzip are recognised. A record over 16 MiB becomes 
       if (ecs !== "disabled" && isMap(fields.host)) fields.host.hostname ??= name;
     };
     async function* batches(): AsyncGenerator<Batch> {
-      const isLineByLine = decoder.framing === "lines" && hasPlainLines(decoder);
+      const isLineByLine = decoder.framing === "lines" && !dependsOnEarlierLines(decoder);
       const run: Run = { id: randomUUID().replaceAll("-", ""), unit: isLineByLine ? "line" : "record" };
       const warn = warnOnce(log);
       let count = 0;

@@ -1,6 +1,5 @@
 import type { Hour } from "../../core/pipeline/input.ts";
-import { type App, watchOf } from "../workflow/app.ts";
-import { stagesOf } from "../workflow/rounds.ts";
+import { type App, stagesOf, watchOf } from "../app.ts";
 import { billOf } from "./bill.ts";
 import { diskBytesADay } from "./disk.ts";
 import type { Load, Trigger } from "./usage.ts";
@@ -68,7 +67,7 @@ export async function measureInputs(app: App, nowMs = Date.now()): Promise<Measu
       container,
       ...hour,
       intervalSeconds,
-      stages: stagesOf(app, feed)?.count,
+      stages: stagesOf(app, feed.pipeline)?.count,
     });
   }
   return measured;

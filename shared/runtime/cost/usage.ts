@@ -4,10 +4,13 @@ import type { Hour } from "../../core/pipeline/input.ts";
 import { HOUR_MS } from "../../plugins/inputs/azure-blob-storage/dated.ts";
 import { LAST_HOUR } from "../../plugins/inputs/azure-blob-storage/known-layout.ts";
 import { SIZES } from "../../plugins/inputs/azure-blob-storage/source.ts";
-import { SETTLED_REST } from "../workflow/backlog.ts";
-import { GROUP_BYTES, GROUP_UNITS } from "../workflow/groups/entries.ts";
-import { SHARED_EVENTS } from "../workflow/groups/share-batches.ts";
-import { EVENTS_PER_PART } from "../workflow/staged-slices.ts";
+import { SETTLED_REST } from "../find/backlog.ts";
+import { EVENT_WINDOW_MS } from "../find/blob-events.ts";
+import { USUAL_BYTES } from "../find/found.ts";
+import { ROOM } from "../schedule/lanes.ts";
+import { TASK } from "../schedule/policy.ts";
+import { SHARED_EVENTS } from "../work/share-batches.ts";
+import { EVENTS_PER_PART } from "../work/staged-parts.ts";
 
 export const TRIGGERS = ["eventGrid", "sweep"] as const;
 export type Trigger = (typeof TRIGGERS)[number];
@@ -51,8 +54,8 @@ const HOST = {
 const MONITORS_A_MINUTE = 1 / 5;
 /** Resources are looked for every ten minutes, in their own folders and some ten above them. */
 const DISCOVERY = { aMinute: 1 / 10, folders: 10 };
-/** The rounds of a minute while events come. */
-const EVENT_ROUNDS = 4;
+/** The orchestrations of a minute while events come. */
+const EVENT_ROUNDS = 60_000 / EVENT_WINDOW_MS;
 /** Instances are taken to be half used, so work costs twice its share of one. */
 const IDLE_SHARE = 2;
 const LEAST_BILLED_SECONDS = 1;
@@ -61,21 +64,22 @@ const PARALLEL_REQUESTS = 16;
 const RETENTION_HOURS = 30 * 24;
 
 /** How the work of a minute is divided. */
-type Shape = Record<"sweeps" | "events" | "rounds" | "looks" | "reads" | "groups" | "activities", number>;
+type Shape = Record<"sweeps" | "events" | "orchestrations" | "plans" | "reads" | "tasks" | "activities", number>;
 
 function shapeOf({ blobs, bytes, blockBlobs, trigger, intervalSeconds, stages }: Load): Shape {
   const sweeps = 60 / intervalSeconds;
   const events = trigger === "eventGrid" ? blockBlobs : 0;
-  const rounds = blobs === 0 ? 0 : events > 0 ? EVENT_ROUNDS : Math.min(1, sweeps);
+  const orchestrations = blobs === 0 ? 0 : events > 0 ? Math.min(events, EVENT_ROUNDS) : Math.min(1, sweeps);
   // Azure adds to a blob once a minute, and one read takes all that has come since the last.
   const reads = events + (blobs - events) * Math.min(1, sweeps);
-  const groupsByBytes = bytes / 60 / GROUP_BYTES;
-  const inWholeRounds = rounds && rounds * Math.ceil(Math.max(reads / GROUP_UNITS[0], groupsByBytes) / rounds);
-  const groups = Math.min(inWholeRounds, Math.max(reads, groupsByBytes));
-  // A round that the sweep started is followed by another look if it was long.
-  const looks = events > 0 ? rounds : 2 * rounds;
-  const activities = looks + groups * (stages === undefined ? 1 : stages + 3);
-  return { sweeps, events, rounds, looks, reads, groups, activities };
+  // An event does not tell the blob's size.
+  const fullTasks = Math.max(reads / TASK.units, Math.max(bytes / 60, events * USUAL_BYTES) / TASK.bytes);
+  const tasksEach = orchestrations && Math.ceil(fullTasks / orchestrations);
+  const tasks = Math.min(orchestrations * tasksEach, Math.max(reads, fullTasks));
+  // The last plan of an orchestration finds nothing.
+  const plans = orchestrations * (Math.ceil(tasksEach / ROOM.live.width) + 1);
+  const activities = plans + tasks * (stages === undefined ? 1 : stages + 2);
+  return { sweeps, events, orchestrations, plans, reads, tasks, activities };
 }
 
 /** The listings of a minute, by the sweep and the monitor, and how long they take. */
@@ -110,24 +114,29 @@ function listingOf({ blobs, folders, intervalSeconds }: Load): {
 
 /** The executions, requests and traces of logflume's own code for one input. test/runtime/cost/ holds it to these. */
 export function appUsage(load: Load): Usage {
-  const { sweeps, events, looks, reads, groups, activities } = shapeOf(load);
+  const { sweeps, events, orchestrations, plans, reads, tasks, activities } = shapeOf(load);
   const { stages } = load;
   const flows = load.events / 60;
   const parts =
-    stages === undefined ? 0 : groups * (stages + 1) + Math.max(groups, flows / EVENTS_PER_PART) * (stages + 1);
+    stages === undefined ? 0 : tasks * (stages + 1) + Math.max(tasks, flows / EVENTS_PER_PART) * (stages + 1);
   return total(
     [1, listingOf(load).usage],
     [MONITORS_A_MINUTE, { traces: 1 }],
     [events, { executions: 1, table: 1 }],
-    // The sweep's entries, and the pages of them that it and the rounds read.
-    [reads - events + (events * sweeps) / EVENT_ROUNDS, { table: 1 / 100 }],
-    [reads, { reads: 1, table: 1 / 1000 }],
-    [looks, { executions: events > 0 ? 2 : 1, table: 1 }],
+    // The sweep adds entries a hundred at a time, and then asks which lanes have work.
+    [reads - events, { table: 1 / 100 }],
+    [reads > events ? Math.min(1, sweeps) : 0, { table: 4 }],
+    // Entries are taken, cursors moved and entries removed a hundred at a time too.
+    [reads, { reads: 1, table: 3 / 100 }],
+    // After a blob event, the orchestration first waits for the end of its window.
+    [events > 0 ? orchestrations : 0, { executions: 1 }],
+    [plans, { executions: 1, table: 3 / 2 }],
     // Each activity is followed by a replay, and Durable writes three traces for it.
     [activities, { executions: 2, traces: 3 }],
-    [groups, { table: 5, traces: 1, bulks: 1 / 2 }],
+    [activities - plans, { table: 1 }],
+    [tasks, { table: 4.5, traces: 1, bulks: 1 / 2 }],
     [flows, { bulks: 1 / SHARED_EVENTS }],
-    // Each part, and each stage's shares, is written, read and deleted.
+    // Each part, and each stage's checkpoint, is written, read and deleted.
     [parts, { lists: 1, reads: 2 }],
   );
 }
@@ -136,7 +145,8 @@ export function appUsage(load: Load): Usage {
 export function minuteUsage(loads: readonly Load[]): Usage {
   const sum = (figure: (load: Load, shape: Shape) => number): number =>
     loads.reduce((all, load) => all + figure(load, shapeOf(load)), 0);
-  const [events, rounds] = [sum((_, shape) => shape.events), sum((_, shape) => shape.rounds)];
+  const events = sum((_, shape) => shape.events);
+  const rounds = sum((_, shape) => shape.orchestrations);
   const activities = sum((_, shape) => shape.activities);
   const flowSeconds = sum(
     ({ events, stages }) => (events / 60) * CPU_SECONDS_A_FLOW * (stages === undefined ? 1 : CHECKPOINTED_CPU),
@@ -160,12 +170,12 @@ export function minuteUsage(loads: readonly Load[]): Usage {
     [1 + MONITORS_A_MINUTE, { executions: 1 }],
     [1, HOST.idleMinute],
     [events, HOST.event],
-    [sum((_, shape) => (shape.events > 0 ? 0 : shape.rounds)), HOST.start],
-    [sum((_, shape) => (shape.events > 0 ? shape.rounds : 0)), HOST.timer],
+    [rounds, HOST.start],
+    [sum((_, shape) => (shape.events > 0 ? shape.orchestrations : 0)), HOST.timer],
     [rounds, HOST.round],
     [activities, HOST.activity],
-    // host.json keeps Durable's traces for `planGroups` out of the log.
-    [sum((_, shape) => shape.looks), { traces: -3 }],
+    // host.json keeps Durable's traces for `planTasks` out of the log.
+    [sum((_, shape) => shape.plans), { traces: -3 }],
     [1, { seconds: seconds.reduce((all, part) => all + part) }],
   );
 }

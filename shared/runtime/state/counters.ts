@@ -13,6 +13,8 @@ export interface LastError {
 }
 
 const MINUTE_MS = 60_000;
+/** A process notes that it is sweeping no more often than this. */
+export const SWEEP_NOTE_MS = 3 * MINUTE_MS;
 const minuteKey = (ms: number): string => `minute-${new Date(ms).toISOString().slice(0, 16)}`;
 
 /** One input's figures for the status page. Each process has its own row for each minute, so writers never collide. */
@@ -20,6 +22,7 @@ export class CounterStore {
   readonly #partition: () => Promise<Partition>;
   readonly #writer = randomUUID();
   #current = { minuteMs: 0, tally: emptyTally() };
+  #sweepNotedMs = 0;
   #writing: Promise<unknown> = Promise.resolve();
 
   constructor(partition: () => Promise<Partition>) {
@@ -27,8 +30,8 @@ export class CounterStore {
   }
 
   async #write(rowKey: string, value: unknown): Promise<void> {
-    const { table, key } = await this.#partition();
-    await table.upsertEntity({ partitionKey: key, rowKey, ...writeRow(value) }, "Replace");
+    const partition = await this.#partition();
+    await partition.overwrite({ partitionKey: partition.key, rowKey, ...writeRow(value) });
   }
 
   async add(tally: Tally, nowMs = Date.now()): Promise<void> {
@@ -59,6 +62,18 @@ export class CounterStore {
         partition,
         rows.map(({ rowKey }) => rowKey),
       );
+  }
+
+  /** Lets the status tell a blob that has just grown from one that nothing is reading. */
+  async noteSweep(): Promise<void> {
+    if (Date.now() - this.#sweepNotedMs < SWEEP_NOTE_MS) return;
+    this.#sweepNotedMs = Date.now();
+    await this.#write("last-sweep", this.#sweepNotedMs);
+  }
+
+  async lastSweepMs(): Promise<number | undefined> {
+    const row = await (await this.#partition()).find("last-sweep");
+    return row && readRow(row, "the time of the last sweep");
   }
 
   setLastError(error: LastError): Promise<void> {

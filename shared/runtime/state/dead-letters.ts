@@ -1,4 +1,4 @@
-import { odata, type TableClient, type TransactionAction } from "@azure/data-tables";
+import type { TransactionAction } from "@azure/data-tables";
 import pLimit from "p-limit";
 import { type DeadLetter, signed } from "../../core/pipeline/dead-letter.ts";
 import type { Pipeline } from "../../core/pipeline/pipeline.ts";
@@ -7,7 +7,8 @@ import { LogflumeError, unless } from "../../support/errors.ts";
 import type { StateAccount } from "./account.ts";
 import { Documents } from "./documents.ts";
 import { type Bundle, fromRow, keyOf, type StoredLetter, toRow } from "./letter-rows.ts";
-import { LOST_RACE, type Row } from "./rows.ts";
+import type { Partition } from "./partition.ts";
+import type { Row } from "./rows.ts";
 
 const ROWS_PER_TRANSACTION = 100;
 const PARALLEL_REQUESTS = 8;
@@ -25,14 +26,14 @@ const byKey = (letters: readonly StoredLetter[]): Map<string, StoredLetter[]> =>
 
 /** One pipeline's dead letters. A row holds an original with the letters of all its pieces, so a retry adds none. */
 export class DeadLetterStore {
-  readonly #table: () => Promise<TableClient>;
+  readonly #rowsOf: () => Promise<Partition>;
   readonly #documents: Documents;
   readonly #pipeline: Pipeline;
   readonly #partition: string;
   readonly #limit = pLimit(PARALLEL_REQUESTS);
 
   constructor(account: () => Promise<StateAccount>, pipeline: Pipeline) {
-    this.#table = async () => (await account()).table("deadLetters");
+    this.#rowsOf = async () => (await account()).partition("deadLetters", this.#partition);
     this.#documents = new Documents(account);
     this.#pipeline = pipeline;
     this.#partition = digest(pipeline.name);
@@ -53,7 +54,7 @@ export class DeadLetterStore {
       const some = groups.slice(from, from + ROWS_PER_TRANSACTION);
       const rows = await this.#limit.map(some, (group) => toRow(this.#documents, this.#partition, group));
       const actions = rows.map(({ row }): TransactionAction => ["create", row]);
-      if (await unless([409], (await this.#table()).submitTransaction(actions))) continue;
+      if (await unless([409], (await this.#rowsOf()).submit(actions))) continue;
       // Some row is there: from an earlier try or stage, or from this very request if its reply was lost.
       await this.#limit.map(some, (group) => this.#merge(group));
       await this.#limit.map(rows, ({ blob }) => this.#deleteBlob(blob));
@@ -63,7 +64,7 @@ export class DeadLetterStore {
   async #merge(letters: readonly StoredLetter[]): Promise<void> {
     const key = keyOf(letters[0]?.letter as DeadLetter);
     for (let tries = 0; tries < MOST_TRIES; tries++) {
-      const row = await unless([404], (await this.#table()).getEntity<Row>(this.#partition, key));
+      const row = await (await this.#rowsOf()).find(key);
       const found = row && (await fromRow(this.#documents, row));
       if (await this.#write([...(found?.letters ?? []), ...letters], found)) return;
     }
@@ -72,13 +73,9 @@ export class DeadLetterStore {
 
   /** Puts the letters in the place of `old`, or removes it if there are none. False if another writer was first. */
   async #write(letters: readonly StoredLetter[], old: Bundle | undefined): Promise<boolean> {
-    const table = await this.#table();
+    const partition = await this.#rowsOf();
     const row = letters.length > 0 ? (await toRow(this.#documents, this.#partition, letters)).row : undefined;
-    const guard = { etag: old?.etag };
-    let request: Promise<object>;
-    if (row) request = old ? table.updateEntity(row, "Replace", guard) : table.createEntity(row);
-    else request = table.deleteEntity(this.#partition, old?.key ?? "", guard);
-    if (!(await unless(LOST_RACE, request))) return false;
+    if (!(await (row ? partition.put(row, old?.etag) : partition.delete(old?.key ?? "", old?.etag)))) return false;
     await this.#deleteBlob(old?.blob);
     return true;
   }
@@ -104,30 +101,24 @@ export class DeadLetterStore {
     return [...byKey(others).keys()];
   }
 
-  /** Format 1 has a row for each letter, anywhere in the table. A replay needs those of one original together. */
-  async regroupFormat1(): Promise<void> {
-    const old: Bundle[] = [];
-    const move = async (): Promise<void> => {
-      await this.#add(old.flatMap(({ letters }) => letters));
-      await this.#limit.map(old.splice(0), (bundle) => this.#write([], bundle));
-    };
-    for await (const row of this.#rows()) {
-      // One that cannot be read stays, and the listing reports it.
-      const bundle = row.count === undefined && (await fromRow(this.#documents, row).catch(() => undefined));
-      if (bundle && old.push(bundle) === ROWS_PER_TRANSACTION) await move();
-    }
-    await move();
+  /** Stores the letters of some rows anew, under the keys of their originals. */
+  async move(bundles: readonly Bundle[]): Promise<void> {
+    await this.#add(bundles.flatMap(({ letters }) => letters));
+    await this.#limit.map(bundles, (bundle) => this.#write([], bundle));
   }
 
   async *#rows(select?: string[]): AsyncGenerator<Row> {
-    const filter = odata`PartitionKey eq ${this.#partition}`;
-    yield* (await this.#table()).listEntities<Row>({ queryOptions: { filter, select } });
+    // Keys are hexadecimal.
+    yield* (await this.#rowsOf()).rows("0", "g", { select });
   }
 
   /** A row that cannot be read goes to `onUnreadable`, and the rest still come. */
-  async *bundles(onUnreadable: (error: unknown) => void): AsyncGenerator<Bundle> {
+  async *bundles(
+    onUnreadable: (error: unknown) => void,
+    isWanted = (_row: Row): boolean => true,
+  ): AsyncGenerator<Bundle> {
     for await (const row of this.#rows()) {
-      const bundle = await fromRow(this.#documents, row).catch(onUnreadable);
+      const bundle = isWanted(row) && (await fromRow(this.#documents, row).catch(onUnreadable));
       if (bundle) yield bundle;
     }
   }

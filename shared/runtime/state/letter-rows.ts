@@ -3,6 +3,7 @@ import { randomUUID } from "node:crypto";
 import type { DeadLetter, LetterHead, Original } from "../../core/pipeline/dead-letter.ts";
 import { rootOf } from "../../core/pipeline/lineage.ts";
 import { digest } from "../../support/digest.ts";
+import { readSingleLetter, type SingleLetter } from "../earlier/single-letters.ts";
 import type { Documents } from "./documents.ts";
 import { asciiJson, type Row, readRow, writeRow } from "./rows.ts";
 
@@ -23,8 +24,7 @@ export interface Bundle {
 }
 
 type Shared = { original: Original; letters: (LetterHead & { storedAt: string })[] };
-type Format1 = { storedAt: string } & ({ letter: DeadLetter } | { blob: string });
-type Contents = Shared | { blob: string } | Format1;
+type Contents = Shared | { blob: string } | SingleLetter;
 
 export const keyOf = ({ id, input }: DeadLetter): string => digest("original", rootOf(id), input);
 
@@ -61,10 +61,7 @@ export async function toRow(
 export async function fromRow(documents: Documents, row: Row): Promise<Bundle> {
   const contents = readRow<Contents>(row, "a dead letter");
   const place = { key: row.rowKey, etag: row.etag, blob: "blob" in contents ? contents.blob : undefined };
-  if ("storedAt" in contents) {
-    const letter = "blob" in contents ? await documents.read<DeadLetter>(contents.blob) : contents.letter;
-    return { ...place, letters: [{ letter, storedAt: contents.storedAt }] };
-  }
+  if ("storedAt" in contents) return { ...place, letters: [await readSingleLetter(documents, contents)] };
   const { original, letters } = "blob" in contents ? await documents.read<Shared>(contents.blob) : contents;
   return {
     ...place,

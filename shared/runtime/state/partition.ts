@@ -1,40 +1,93 @@
-import { odata, type TableClient } from "@azure/data-tables";
+import { odata, type TableClient, type TransactionAction } from "@azure/data-tables";
 import pLimit from "p-limit";
+import type { RequestOptions, Requests } from "../../support/requests.ts";
 import { type Row, unlessLost } from "./rows.ts";
 
 /** The most that the service gives in a page. */
-const PAGE_ROWS = 1000;
+export const PAGE_ROWS = 1000;
 const PARALLEL_READS = 16;
 /** A page is worth its other rows while at least one in this many is wanted. */
 const ROWS_PER_HIT = 16;
 
-/** The reads of one table partition. */
-export class Partition {
-  readonly table: TableClient;
-  readonly key: string;
+export interface Query {
+  /** A further filter. */
+  readonly where?: string;
+  readonly select?: string[];
+  /** The rows of the first page. Each further page has twice as many. */
+  readonly size?: number;
+}
 
-  constructor(table: TableClient, key: string) {
-    this.table = table;
+type Page = Row[] & { continuationToken?: string };
+
+/** One table partition. Every request to a table goes through here, and so has a deadline. */
+export class Partition {
+  readonly key: string;
+  readonly #table: TableClient;
+  readonly #requests: Requests;
+
+  constructor(table: TableClient, key: string, requests: Requests) {
     this.key = key;
+    this.#table = table;
+    this.#requests = requests;
+  }
+
+  #run<T>(verb: string, request: (options: RequestOptions) => Promise<T>, rows?: unknown): Promise<T> {
+    return this.#requests.run(`${verb} the table ${this.#table.tableName}`, request, JSON.stringify(rows)?.length);
   }
 
   find(rowKey: string): Promise<Row | undefined> {
-    return unlessLost(this.table.getEntity<Row>(this.key, rowKey));
+    return unlessLost(this.#run("read", (options) => this.#table.getEntity<Row>(this.key, rowKey, options)));
   }
 
-  /** The rows with keys from `first` to `last`, in that order. `where` is a further filter. */
-  async *pages(
-    first: string,
-    last: string,
-    { size = PAGE_ROWS, where = "" } = {},
-  ): AsyncGenerator<Row[] & { continuationToken?: string }> {
+  /** Writes over `etag`, or over nothing if that is undefined. Gives the new ETag, unless another writer was first. */
+  async put(row: Row, etag: string | undefined, mode: "Replace" | "Merge" = "Replace"): Promise<string | undefined> {
+    const write = (options: RequestOptions): Promise<{ etag?: string }> =>
+      etag === undefined
+        ? this.#table.createEntity(row, options)
+        : this.#table.updateEntity(row, mode, { ...options, etag });
+    return (await unlessLost(this.#run("write", write, row)))?.etag;
+  }
+
+  /** Writes whatever is there. */
+  async overwrite(row: Row): Promise<void> {
+    await this.#run("write", (options) => this.#table.upsertEntity(row, "Replace", options), row);
+  }
+
+  /** False if another writer was first. */
+  async delete(rowKey: string, etag: string | undefined): Promise<boolean> {
+    const deleting = this.#run("write", (options) => this.#table.deleteEntity(this.key, rowKey, { ...options, etag }));
+    return (await unlessLost(deleting)) !== undefined;
+  }
+
+  /** Applies all the actions, or throws and applies none. Gives the rows' new ETags. */
+  async submit(actions: TransactionAction[]): Promise<(string | undefined)[]> {
+    const reply = await this.#run("write", (options) => this.#table.submitTransaction(actions, options), actions);
+    return reply.subResponses.map(({ etag }) => etag);
+  }
+
+  /** The rows with keys from `first` to `last`, in that order. */
+  async *pages(first: string, last: string, { where, select, size = PAGE_ROWS }: Query = {}): AsyncGenerator<Page> {
     const range = odata`PartitionKey eq ${this.key} and RowKey ge ${first} and RowKey le ${last}`;
-    const filter = where ? `${range} and ${where}` : range;
-    yield* this.table.listEntities<Row>({ queryOptions: { filter } }).byPage({ maxPageSize: size });
+    const queryOptions = { filter: where ? `${range} and ${where}` : range, select };
+    let continuationToken: string | undefined;
+    let wanted = size;
+    do {
+      const paging = { maxPageSize: Math.min(PAGE_ROWS, wanted), continuationToken };
+      const next = await this.#run("read", (options) =>
+        this.#table
+          .listEntities<Row>({ ...options, queryOptions })
+          .byPage(paging)
+          .next(),
+      );
+      const page: Page = next.value ?? [];
+      yield page;
+      continuationToken = page.continuationToken;
+      wanted *= 2;
+    } while (continuationToken);
   }
 
-  async *rows(first: string, last: string, where = ""): AsyncGenerator<Row> {
-    for await (const page of this.pages(first, last, { where })) yield* page;
+  async *rows(first: string, last: string, query?: Query): AsyncGenerator<Row> {
+    for await (const page of this.pages(first, last, query)) yield* page;
   }
 
   /**
@@ -42,11 +95,11 @@ export class Partition {
    * request each. A filter with `or` would scan the partition.
    */
   async findMany(keys: Iterable<string>): Promise<Map<string, Row>> {
-    const [wanted, found] = [new Set(keys), new Map<string, Row>()];
+    const wanted = new Set(keys);
+    const found = new Map<string, Row>();
     let left = [...wanted].sort();
     for (let scattered = 0, size = left.length * ROWS_PER_HIT; left.length > 1 && scattered < 3; ) {
-      const pages = this.pages(left[0] as string, left.at(-1) as string, { size: Math.min(PAGE_ROWS, size) });
-      const page = (await pages.next()).value ?? [];
+      const page = (await this.pages(left[0] as string, left.at(-1) as string, { size }).next()).value ?? [];
       for (const row of page) if (wanted.has(row.rowKey)) found.set(row.rowKey, row);
       const before = left.length;
       const reached = page.at(-1)?.rowKey ?? "";

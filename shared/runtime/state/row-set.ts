@@ -3,7 +3,7 @@ import type { Json } from "../../core/event/value.ts";
 import type { Rows, Stored } from "../../core/pipeline/cursor-store.ts";
 import { digest } from "../../support/digest.ts";
 import type { Partition } from "./partition.ts";
-import { asciiJson, type Row, readRow, unlessLost, writeRow } from "./rows.ts";
+import { asciiJson, type Row, readRow, writeRow } from "./rows.ts";
 
 /** Text that is safe in a key, and equal for names whose rows are read together. */
 export type SortKey = (name: string) => string;
@@ -90,13 +90,10 @@ export class RowSet implements JoinableRows {
   }
 
   async put(name: string, value: Json, etag: string | undefined): Promise<string | undefined> {
-    const [{ table }, row] = [await this.#partition(), await this.row(name, value)];
-    const write = etag === undefined ? table.createEntity(row) : table.updateEntity(row, "Replace", { etag });
-    return (await unlessLost(write))?.etag;
+    return (await this.#partition()).put(await this.row(name, value), etag);
   }
 
   async delete(name: string, etag: string): Promise<boolean> {
-    const { table, key } = await this.#partition();
-    return (await unlessLost(table.deleteEntity(key, this.#key(name), { etag }))) !== undefined;
+    return (await this.#partition()).delete(this.#key(name), etag);
   }
 }

@@ -1,6 +1,6 @@
 import { codeOf, LogflumeError, statusOf } from "../../support/errors.ts";
 
-/** The version of every stored row, blob and orchestration input. docs/reference/stored-data.md describes it. */
+/** The version of every stored row and blob. docs/reference/stored-data.md describes it. */
 export const FORMAT_VERSION = 2;
 
 /** A string property holds 32,768 characters. */

@@ -1,4 +1,4 @@
-import type { TableClient, TransactionAction } from "@azure/data-tables";
+import type { TransactionAction } from "@azure/data-tables";
 import { statusOf } from "../../support/errors.ts";
 import type { Partition } from "./partition.ts";
 import { isMissingStore, LOST_RACE } from "./rows.ts";
@@ -12,6 +12,12 @@ export interface Change {
 export interface Companions<T> {
   readonly most: number;
   of(changes: readonly T[]): Promise<TransactionAction[]>;
+}
+
+export interface ChangeOptions<T> {
+  readonly companions?: Companions<T>;
+  /** For hints: when another worker is plainly writing the same rows, the rest are left to it. */
+  readonly yieldsToRival?: boolean;
 }
 
 const MOST_ACTIONS = 100;
@@ -43,18 +49,18 @@ function loserOf<T extends Change>(changes: readonly T[], error: unknown): T | u
 
 /** Applies changes of one partition in few transactions. Returns those that another writer did not get to first. */
 export async function applyChanges<T extends Change>(
-  table: TableClient,
+  partition: Partition,
   all: readonly T[],
-  companions?: Companions<T>,
+  { companions, yieldsToRival }: ChangeOptions<T> = {},
 ): Promise<T[]> {
   async function submit(changes: readonly T[], losses: number): Promise<readonly T[]> {
     try {
       const others = (await companions?.of(changes)) ?? [];
-      await table.submitTransaction([...changes.flatMap(({ actions }) => actions), ...others]);
+      await partition.submit([...changes.flatMap(({ actions }) => actions), ...others]);
       return changes;
     } catch (error) {
       if (isMissingStore(error) || !LOST_RACE.includes(statusOf(error) ?? 0)) throw error;
-      if (changes.length === 1) return [];
+      if (changes.length === 1 || (yieldsToRival && losses === SINGLE_LOSSES)) return [];
       const loser = losses < SINGLE_LOSSES && loserOf(changes, error);
       const half = changes.length >> 1;
       const parts = loser
@@ -69,7 +75,7 @@ export async function applyChanges<T extends Change>(
 }
 
 /** Deletes those of the rows that are still there. The SDK cannot guard a deletion in a transaction. */
-export async function deleteRows({ table, key }: Partition, rowKeys: readonly string[]): Promise<void> {
-  const changes = rowKeys.map((rowKey): Change => ({ actions: [["delete", { partitionKey: key, rowKey }]] }));
-  await applyChanges(table, changes);
+export async function deleteRows(partition: Partition, rowKeys: readonly string[]): Promise<void> {
+  const changes = rowKeys.map((rowKey): Change => ({ actions: [["delete", { partitionKey: partition.key, rowKey }]] }));
+  await applyChanges(partition, changes);
 }

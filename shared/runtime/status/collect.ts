@@ -9,9 +9,10 @@ import {
   type Warning,
 } from "../../core/pipeline/tally.ts";
 import { kindOf, messageOf } from "../../support/errors.ts";
-import type { LastError } from "../state/counters.ts";
-import type { App, Feed } from "../workflow/app.ts";
-import { describeFeed, isMuchRefused, reporting } from "../workflow/report.ts";
+import { formatCount, formatDuration } from "../../support/units.ts";
+import { type App, type Feed, watchOf } from "../app.ts";
+import { describeFeed, isMuchRefused, reporting } from "../report.ts";
+import { type LastError, SWEEP_NOTE_MS } from "../state/counters.ts";
 
 const MINUTE_MS = 60_000;
 export const TOTALS_HOURS = 24;
@@ -22,11 +23,14 @@ const BEHIND_SECONDS = 300;
 const LATELY_MS = 15 * MINUTE_MS;
 const MOST_LETTERS_COUNTED = 10_000;
 
+/** From the worst down. */
+export const TROUBLES = ["refused", "failing", "behind", "incomplete", "missing"] as const;
+
 export interface InputStatus extends Partial<Progress> {
   readonly id: string;
   readonly plugin: string;
   readonly source: string;
-  readonly health: "ok" | "behind" | "failing" | "refused";
+  readonly health: "ok" | (typeof TROUBLES)[number];
   /** Blobs whose last try failed, and whose offsets stay. */
   readonly failingBlobs: number;
   /** Over the last `TOTALS_HOURS`. */
@@ -60,15 +64,35 @@ async function measure({ pipeline, input, cursors }: Feed): Promise<Progress> {
   return input.instance.progress(cursors);
 }
 
+async function surveyWaiting({ waiting }: Feed): Promise<{ failingBlobs: number; oldestMs: number }> {
+  const survey = { failingBlobs: 0, oldestMs: Number.POSITIVE_INFINITY };
+  for await (const { failures, foundMs } of waiting.list()) {
+    if (failures > 0) survey.failingBlobs++;
+    survey.oldestMs = Math.min(survey.oldestMs, foundMs);
+  }
+  return survey;
+}
+
+/** Where the input stands, in words. The input itself knows nothing of blobs that are gone, or of a sweep that has stopped. */
+function cursorText({ cursor, bytesBehind }: Progress, lostBlobs: number, unsweptMs: number | undefined): string {
+  const lost = `${formatCount(lostBlobs)} ${lostBlobs === 1 ? "blob was" : "blobs were"} deleted unread in ${TOTALS_HOURS} h`;
+  return [
+    lostBlobs > 0 && !bytesBehind && cursor.startsWith("every") ? "the rest is read" : cursor,
+    ...(lostBlobs > 0 ? [lost] : []),
+    ...(unsweptMs ? [`the last sweep was about ${formatDuration(unsweptMs / 1000)} ago`] : []),
+  ].join("; ");
+}
+
 async function inputStatus(
   feed: Feed,
   deadLetters: number,
   nowMs: number,
 ): Promise<{ status: InputStatus; total: Tally }> {
-  const [minutes, storedError, failingBlobs, [measured]] = await Promise.all([
+  const [minutes, storedError, lastSweepMs, { failingBlobs, oldestMs }, [measured]] = await Promise.all([
     feed.counters.since(nowMs - TOTALS_HOURS * 60 * MINUTE_MS),
     feed.counters.lastError(),
-    feed.cursors.waiting.failing().then(({ length }) => length),
+    feed.counters.lastSweepMs(),
+    surveyWaiting(feed),
     Promise.allSettled([measure(feed)]),
   ]);
   const progress = measured.status === "fulfilled" ? measured.value : undefined;
@@ -91,13 +115,23 @@ async function inputStatus(
   const recovered = progress?.bytesBehind === 0 || [...minutes.keys()].some((minuteMs) => minuteMs > errorMs);
   const lastBusyMs = Math.max(...minutes.keys());
   const lately = [...minutes].filter(([minuteMs]) => minuteMs > lastBusyMs - LATELY_MS).map(([, tally]) => tally);
+  const total = [...minutes.values()].reduce(addTally, emptyTally());
+  // A blob that keeps growing always looks freshly written, so its lag alone cannot show that nothing reads it.
+  const hasUnread = Boolean(progress?.bytesBehind);
+  const unsweptMs = nowMs - (lastSweepMs ?? nowMs);
+  const sweepGapMs = (watchOf(feed)?.intervalSeconds ?? 0) * 1000 + SWEEP_NOTE_MS + MINUTE_MS;
+  const isUnswept = hasUnread && unsweptMs > sweepGapMs;
+  const lagSeconds = hasUnread
+    ? Math.max(progress?.lagSeconds ?? 0, Math.round((nowMs - oldestMs) / 1000))
+    : progress?.lagSeconds;
   const signs = {
     refused: deadLetters > 0 && isMuchRefused(lately.reduce(addTally, emptyTally())),
     failing: failingBlobs > 0 || (lastError && !recovered),
-    behind: (progress?.lagSeconds ?? 0) > BEHIND_SECONDS,
+    behind: (lagSeconds ?? 0) > BEHIND_SECONDS || isUnswept,
+    incomplete: progress?.unreadableBlobs || total.lostBlobs,
+    missing: progress?.isMissing,
   };
-  const health = (["refused", "failing", "behind"] as const).find((sign) => signs[sign]) ?? "ok";
-  const total = [...minutes.values()].reduce(addTally, emptyTally());
+  const health = TROUBLES.find((sign) => signs[sign]) ?? "ok";
   const { filters: _filters, warning: lastWarning, ...totals } = total;
   const { id, name: plugin } = feed.input;
   return {
@@ -109,6 +143,8 @@ async function inputStatus(
       health,
       failingBlobs,
       ...progress,
+      cursor: progress && cursorText(progress, total.lostBlobs ?? 0, isUnswept ? unsweptMs : undefined),
+      lagSeconds,
       totals,
       throughput,
       lastError,

@@ -7,6 +7,8 @@ export const HEALTH_WORDS = {
   behind: "Behind",
   failing: "Failing",
   refused: "Much is becoming dead letters",
+  incomplete: "Some data cannot be read",
+  missing: "No such container",
 } as const;
 
 /** An input's figures as labels and text, for the page and the terminal alike. */

@@ -1,6 +1,13 @@
 import { buildId } from "../../support/package.ts";
 import { formatCount } from "../../support/units.ts";
-import { CHART_MINUTES, type InputStatus, type PipelineStatus, type Status, TOTALS_HOURS } from "./collect.ts";
+import {
+  CHART_MINUTES,
+  type InputStatus,
+  type PipelineStatus,
+  type Status,
+  TOTALS_HOURS,
+  TROUBLES,
+} from "./collect.ts";
 import { factsOf, HEALTH_WORDS, lastErrorText, sourcesText, warningText } from "./facts.ts";
 import { html, Markup } from "./html.ts";
 import { STYLE } from "./style.ts";
@@ -59,7 +66,7 @@ function pipelineSection(pipeline: PipelineStatus, nowMs: number): Markup {
 /** One page with no script, which loads nothing from elsewhere. */
 export function statusPage({ at, pipelines }: Status): string {
   const healths = pipelines.flatMap(({ inputs }) => inputs.map(({ health }) => health));
-  const worst = (["refused", "failing", "behind"] as const).find((health) => healths.includes(health)) ?? "ok";
+  const worst = TROUBLES.find((health) => healths.includes(health)) ?? "ok";
   const build = buildId();
   return html`<!doctype html>
 <html lang="en">

@@ -1,6 +1,6 @@
 import { messageOf } from "../../support/errors.ts";
 import { buildId } from "../../support/package.ts";
-import type { App } from "../workflow/app.ts";
+import type { App } from "../app.ts";
 import { collectStatus } from "./collect.ts";
 import { statusPage } from "./page.ts";
 

@@ -12,7 +12,7 @@ p { margin: 6px 0; } small, dt, th, figcaption { color: var(--faint); font-size:
 .inputs { display: grid; gap: 16px; grid-template-columns: repeat(auto-fit, minmax(min(100%, 480px), 1fr)); }
 .card { padding: 16px; background: var(--card); border: 1px solid var(--line); border-radius: 8px; }
 .health { font-weight: 600; } .health::before { content: "● "; }
-.ok { color: var(--ok); } .behind { color: var(--behind); } .failing, .refused { color: var(--failing); }
+.ok { color: var(--ok); } .behind, .incomplete, .missing { color: var(--behind); } .failing, .refused { color: var(--failing); }
 dl { margin: 12px 0 0; } dd { margin: 0 0 6px; }
 .figures { display: flex; flex-wrap: wrap; gap: 0 20px; justify-content: space-between; }
 .figures dd { font-size: 18px; font-weight: 600; }

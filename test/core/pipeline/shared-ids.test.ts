@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { loadApp } from "../../../shared/runtime/workflow/load-app.ts";
+import { loadApp } from "../../../shared/runtime/load-app.ts";
 import { logflume } from "../../helpers/cli.ts";
 import { scratch, testHost } from "../../helpers/pipeline.ts";
 

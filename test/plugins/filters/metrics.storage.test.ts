@@ -2,10 +2,10 @@ import { describe, expect, test, vi } from "vitest";
 import { Event } from "../../../shared/core/event/event.ts";
 import { aggregatorsOf } from "../../../shared/core/pipeline/flush.ts";
 import { defineInput } from "../../../shared/core/pipeline/plugin.ts";
-import { createActivities } from "../../../shared/runtime/workflow/activities.ts";
-import { jobOf } from "../../../shared/runtime/workflow/app.ts";
+import { createActivities } from "../../../shared/runtime/activities.ts";
+import { jobOf } from "../../../shared/runtime/app.ts";
+import { flushStored } from "../../../shared/runtime/work/stored-sums.ts";
 import { newDelivery } from "../../../shared/runtime/workflow/slices.ts";
-import { flushStored } from "../../../shared/runtime/workflow/stored-sums.ts";
 import { statefulPipeline } from "../../helpers/storage.ts";
 
 /** Reads `pages`, a slice for each list of numbers. The cursor is the number of pages delivered. */

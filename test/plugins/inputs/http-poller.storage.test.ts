@@ -1,6 +1,6 @@
 import { expect, test, vi } from "vitest";
-import { createActivities } from "../../../shared/runtime/workflow/activities.ts";
-import { jobOf } from "../../../shared/runtime/workflow/app.ts";
+import { createActivities } from "../../../shared/runtime/activities.ts";
+import { jobOf } from "../../../shared/runtime/app.ts";
 import { statefulPipeline } from "../../helpers/storage.ts";
 import { serve } from "./http-server.ts";
 

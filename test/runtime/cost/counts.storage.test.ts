@@ -4,7 +4,7 @@ import { startBulkSink } from "../../../bench/bulk-sink.ts";
 import { Fleet } from "../../../bench/fleet.ts";
 import { usualLoad } from "../../../scripts/cost-tables.ts";
 import { appUsage } from "../../../shared/runtime/cost/usage.ts";
-import { blobFunctionName } from "../../../shared/runtime/workflow/function-names.ts";
+import { blobFunctionName } from "../../../shared/runtime/function-names.ts";
 import { later, startDurableHost } from "../../helpers/durable-host.ts";
 import { scratch } from "../../helpers/pipeline.ts";
 import { newContainer, uniqueName } from "../../helpers/storage.ts";

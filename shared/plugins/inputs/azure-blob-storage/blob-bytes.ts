@@ -8,10 +8,6 @@ export class Replaced extends Error {}
 /** A request never stops this near the end, where a growing blob's closing bytes move. */
 const CLOSING_BYTES = 64;
 
-/** Large buffers are used again, because V8 lets tens of megabytes of dead ones gather before it frees them. */
-const spareBuffers: Buffer[] = [];
-const SPARE = { count: 4, bytes: 7 * 2 ** 20, leastUse: 2 ** 18 };
-
 /**
  * Reads a blob onwards from an offset. Pinning the ETag would fail at every append, so each request instead overlaps
  * the bytes before it, which must not have changed.
@@ -27,7 +23,6 @@ export class BlobBytes {
   readonly #name: string;
   readonly #version: Version;
   #behind: Mark | undefined;
-  #buffer: Buffer | undefined;
 
   constructor(container: Container, name: string, version: Version, offset: number, behind: Mark | undefined) {
     this.#container = container;
@@ -41,15 +36,12 @@ export class BlobBytes {
     return this.offset >= this.#version.size;
   }
 
-  /** The bytes up to `until`, or unless that `isExact`, a few more. The next call may overwrite them. */
-  async readTo(until: number, isExact = false): Promise<Buffer> {
+  /** The bytes up to `until`, or a few more. */
+  async readTo(until: number): Promise<Buffer> {
     const { size, etag } = this.#version;
-    const to = !isExact && until > size - CLOSING_BYTES ? size : until;
+    const to = until > size - CLOSING_BYTES ? size : until;
     const from = this.offset - (this.#behind?.[0] ?? 0);
-    const found = await this.#container.download(this.#name, from, to, () => {
-      if (to - from > SPARE.leastUse) this.#buffer ??= spareBuffers.pop() ?? Buffer.allocUnsafeSlow(SPARE.bytes);
-      return this.#buffer;
-    });
+    const found = await this.#container.download(this.#name, from, to);
     this.bytesRead += found.bytes.length;
     this.hasChanged ||= found.etag !== etag;
     this.overlap = Buffer.from(found.bytes.subarray(0, this.offset - from));
@@ -57,10 +49,5 @@ export class BlobBytes {
     this.#behind = markOf(found.bytes.subarray(-BEHIND_BYTES));
     this.offset = to;
     return found.bytes.subarray(this.overlap.length);
-  }
-
-  release(): void {
-    if (this.#buffer && spareBuffers.length < SPARE.count) spareBuffers.push(this.#buffer);
-    this.#buffer = undefined;
   }
 }

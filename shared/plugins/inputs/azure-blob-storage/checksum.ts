@@ -1,37 +1,23 @@
 import { crc32 } from "node:zlib";
 
-/** The CRC-32 of a stretch of a blob, and its length. */
+/** The length and CRC-32 of a blob's first bytes. */
 export type Sum = readonly [length: number, crc: number];
 
-const ZEROS = Buffer.alloc(2 ** 16);
-
-/** The sum of two stretches, one after the other. A CRC is linear, so slices that ran apart can be joined. */
-export function joinSums([firstLength, first]: Sum, [length, second]: Sum): Sum {
-  // Carrying a CRC on over zeros moves it past the second stretch. All ones undo the inversion at either end.
-  let moved = ~first >>> 0;
-  for (let left = length; left > 0; left -= ZEROS.length)
-    moved = crc32(ZEROS.subarray(0, Math.min(left, ZEROS.length)), moved);
-  return [firstLength + length, (~moved ^ second) >>> 0];
-}
-
-/** Sums bytes as far as the records in them have been read. */
+/** Carries a sum on, as far as the records in the bytes have been read. */
 export class Summer {
-  readonly #from: number;
   #offset: number;
-  #crc = 0;
-  #waiting: Buffer[] = [];
+  #crc: number;
+  readonly #waiting: Buffer[] = [];
 
-  constructor(from: number) {
-    this.#from = from;
-    this.#offset = from;
+  constructor([length, crc]: Sum) {
+    this.#offset = length;
+    this.#crc = crc;
   }
 
-  /** Takes the next bytes, which may be overwritten afterwards, and sums all before `upTo`. */
+  /** Takes the next bytes, and sums all before `upTo`. */
   add(chunk: Buffer, upTo: number): void {
     this.#waiting.push(chunk);
     this.sumTo(upTo);
-    const rest = this.#waiting.pop();
-    if (rest) this.#waiting.push(Buffer.from(rest));
   }
 
   sumTo(offset: number): Sum {
@@ -42,6 +28,6 @@ export class Summer {
       this.#offset += taken.length;
       if (taken.length < bytes.length) this.#waiting.unshift(bytes.subarray(taken.length));
     }
-    return [this.#offset - this.#from, this.#crc];
+    return [this.#offset, this.#crc];
   }
 }

@@ -1,18 +1,17 @@
 import type { TokenCredential } from "@azure/core-auth";
 import { BlobServiceClient, type ContainerClient, StorageSharedKeyCredential } from "@azure/storage-blob";
 import { LogflumeError, messageOf } from "../../../support/errors.ts";
+import { NO_SDK_RETRIES } from "../../../support/requests.ts";
 import { Secret } from "../../../support/secret.ts";
 import type { Context, Settings } from "./settings.ts";
 
-/** The SDK's own delays add up to a minute; a failed slice or sweep is tried again anyway. */
-const OPTIONS = { retryOptions: { maxTries: 4, retryDelayInMs: 200, maxRetryDelayInMs: 2000 } };
 const CONTAINER_NAME = /^(?:\$(?:root|logs|web|blobchangefeed)|(?=.{3,63}$)[a-z0-9]+(?:-[a-z0-9]+)*)$/;
 /** A connection string that names only the service, so that one setting serves with a key and with an identity. */
 const KEYLESS = /^BlobEndpoint=(https:\/\/[^;?@]+);?$/i;
 
 function fromConnectionString(text: Secret, context: Context): BlobServiceClient {
   try {
-    return BlobServiceClient.fromConnectionString(text.reveal().trim(), OPTIONS);
+    return BlobServiceClient.fromConnectionString(text.reveal().trim(), NO_SDK_RETRIES);
   } catch (error) {
     throw context.problem(
       "connection_string",
@@ -50,12 +49,12 @@ function serviceOf(settings: Settings, context: Context): BlobServiceClient {
     const query = new Secret(sas_token.reveal().trim().replace(/^\?/, "")).reveal();
     if (!/(?:^|&)sig=/.test(query) || query.includes("://"))
       throw context.problem("sas_token", "this is not a SAS token, which looks like sv=...&sp=rl&sig=...");
-    return new BlobServiceClient(`${url}?${query}`, undefined, OPTIONS);
+    return new BlobServiceClient(`${url}?${query}`, undefined, NO_SDK_RETRIES);
   }
   if (access_key) {
     if (!storageaccount) throw context.problem("access_key", "access_key needs storageaccount");
     const key = new StorageSharedKeyCredential(storageaccount.toLowerCase(), access_key.reveal());
-    return new BlobServiceClient(url, key, OPTIONS);
+    return new BlobServiceClient(url, key, NO_SDK_RETRIES);
   }
   const identity: TokenCredential = {
     getToken: (scopes, options) =>
@@ -66,7 +65,7 @@ function serviceOf(settings: Settings, context: Context): BlobServiceClient {
           throw new LogflumeError("unauthorized", `the Azure identity gave no token: ${messageOf(error)}`);
         }),
   };
-  return new BlobServiceClient(url, identity, OPTIONS);
+  return new BlobServiceClient(url, identity, NO_SDK_RETRIES);
 }
 
 /** The container's client, and the account's name, which is the same whichever way it signs in. Connects to nothing. */

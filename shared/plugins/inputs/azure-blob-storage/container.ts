@@ -1,7 +1,7 @@
 import type { BlobGetPropertiesResponse, BlobItem, ContainerClient } from "@azure/storage-blob";
 import { unless } from "../../../support/errors.ts";
 import type { Logger } from "../../../support/log.ts";
-import type { Requests } from "./requests.ts";
+import type { Requester } from "./requests.ts";
 
 /** A blob as a listing or its properties show it. */
 export interface BlobInfo {
@@ -64,23 +64,23 @@ export class Container {
   readonly path: string;
   readonly #account: string;
   readonly #client: ContainerClient;
-  readonly #requests: Requests;
+  readonly #request: Requester;
   readonly #log: Logger;
   readonly #fetched: Fetched | undefined;
   #isKnownMissing = false;
 
-  constructor(account: string, client: ContainerClient, requests: Requests, log: Logger, fetched?: Fetched) {
+  constructor(account: string, client: ContainerClient, request: Requester, log: Logger, fetched?: Fetched) {
     this.path = `${account}/${client.containerName}`;
     this.#account = account;
     this.#client = client;
-    this.#requests = requests;
+    this.#request = request;
     this.#log = log;
     this.#fetched = fetched;
   }
 
   /** One page of names. `byFolder` stops at the next `/`. A container that does not exist is empty. */
   list(prefix: string, from?: string, { size = PAGE_SIZE, byFolder = false } = {}): Promise<Page> {
-    return this.#requests.run(`list ${this.path}`, async (options) => {
+    return this.#request(`list ${this.path}`, async (options) => {
       const under = { ...options, prefix: prefix || undefined };
       const listing = byFolder ? this.#client.listBlobsByHierarchy("/", under) : this.#client.listBlobsFlat(under);
       const pages = listing.byPage({ continuationToken: from, maxPageSize: size });
@@ -118,21 +118,24 @@ export class Container {
   /** The blob as it is now, and the time by the service's clock. Undefined if it is gone. */
   async inspect(name: string): Promise<Fetched["blob"] | undefined> {
     if (this.#fetched?.blob.name === name) return this.#fetched.blob;
-    return this.#requests.run(`read ${this.path}/${name}`, async (options) => {
+    return this.#request(`read ${this.path}/${name}`, async (options) => {
       const found = await unless([404], this.#client.getBlobClient(name).getProperties(options));
       return found && { ...toInfo(name, found), nowMs: found.date?.getTime() ?? Date.now() };
     });
   }
 
   /** Undefined if the service answers with one of `absent`. */
-  #get(name: string, from: number, count: number, absent: number[], into?: Buffer): Promise<Fetched | undefined> {
-    return this.#requests.run(`read ${this.path}/${name}`, async (options) => {
+  #get(name: string, from: number, count: number, absent: number[]): Promise<Fetched | undefined> {
+    return this.#request(`read ${this.path}/${name}`, async (options) => {
       const response = await unless(absent, this.#client.getBlobClient(name).download(from, count, options));
       if (!response) return undefined;
       const { contentLength: length = 0, contentRange, blobContentMD5, date } = response;
-      const bytes = into && into.length >= length ? into.subarray(0, length) : Buffer.allocUnsafe(length);
+      const bytes = Buffer.allocUnsafe(length);
       let filled = 0;
-      for await (const chunk of response.readableStreamBody ?? []) filled += (chunk as Buffer).copy(bytes, filled);
+      for await (const chunk of response.readableStreamBody ?? []) {
+        filled += (chunk as Buffer).copy(bytes, filled);
+        options.requestOptions.onDownloadProgress();
+      }
       if (filled < bytes.length) throw new Error("the download broke off");
       const { etag, blobType, createdOn, lastModified } = response;
       const contentLength = Number(contentRange?.split("/")[1] ?? length);
@@ -145,29 +148,22 @@ export class Container {
   async fetch(name: string, from: number, count: number): Promise<Container> {
     // A blob that is gone, archived or too short is left to `inspect`.
     const fetched = await this.#get(name, from, count, [404, 409, 416]);
-    return fetched?.bytes.length
-      ? new Container(this.#account, this.#client, this.#requests, this.#log, fetched)
-      : this;
+    return fetched?.bytes.length ? new Container(this.#account, this.#client, this.#request, this.#log, fetched) : this;
   }
 
   /** The bytes from `from` up to `to`, all of one version. Fewer come if the blob is shorter, and none if it is gone. */
-  async download(
-    name: string,
-    from: number,
-    to: number,
-    into?: () => Buffer | undefined,
-  ): Promise<{ bytes: Buffer; etag: string }> {
+  async download(name: string, from: number, to: number): Promise<{ bytes: Buffer; etag: string }> {
     const known = this.#fetched?.blob.name === name ? this.#fetched : undefined;
     if (known && from >= known.from && to <= known.from + known.bytes.length)
       return { bytes: known.bytes.subarray(from - known.from, to - known.from), etag: known.blob.etag };
     // A count of 0 would ask for all the rest.
-    const found = to > from ? await this.#get(name, from, to - from, [404, 416], into?.()) : undefined;
+    const found = to > from ? await this.#get(name, from, to - from, [404, 416]) : undefined;
     return { bytes: found?.bytes ?? Buffer.alloc(0), etag: found?.blob.etag ?? "" };
   }
 
   /** The committed blocks of a block blob. */
   blocks(name: string): Promise<Block[]> {
-    return this.#requests.run(`read the block list of ${this.path}/${name}`, async (options) => {
+    return this.#request(`read the block list of ${this.path}/${name}`, async (options) => {
       const list = await unless([404, 409], this.#client.getBlockBlobClient(name).getBlockList("committed", options));
       let end = 0;
       return (list?.committedBlocks ?? []).map((block) => {

@@ -21,7 +21,7 @@ export type Place = Position & {
   readonly behind?: Mark;
   /** The blob's first bytes. */
   readonly head?: Mark;
-  /** Of all the bytes before `offset`. In a slice's result, of that slice's alone. */
+  /** Of all the bytes before `offset`. */
   readonly sum?: Sum;
   /** `offset` and `behind` are then in the inflated bytes. */
   readonly gzip?: boolean;
@@ -49,8 +49,6 @@ export type Slice = {
   readonly place: Place;
   /** Reading stops at the first record end from here on. */
   readonly until: number;
-  /** `until` is known to lie between records. */
-  readonly isExact: boolean;
   /** The blob is finished, so whatever it ends with is a record. */
   readonly isFinal: boolean;
   readonly isAppendBlob: boolean;

@@ -1,13 +1,4 @@
-/** Resolves to undefined if `promise` takes longer. */
-async function within<T>(ms: number, promise: Promise<T>): Promise<T | undefined> {
-  const late = Promise.withResolvers<undefined>();
-  const timer = setTimeout(() => late.resolve(undefined), ms);
-  try {
-    return await Promise.race([promise, late.promise]);
-  } finally {
-    clearTimeout(timer);
-  }
-}
+import { within } from "../../../support/concurrency.ts";
 
 /** Joins small lists into runs of about `size`. Nothing is held longer than `holdMs`, even if `lists` stalls or fails. */
 export async function* gather<T>(lists: AsyncIterator<T[]>, size: number, holdMs: number): AsyncGenerator<T[]> {

@@ -1,5 +1,5 @@
 import picomatch from "picomatch";
-import type { Batch } from "../../../core/pipeline/batch.ts";
+import { type Batch, whenDecoded } from "../../../core/pipeline/batch.ts";
 import type { CursorStore } from "../../../core/pipeline/cursor-store.ts";
 import type { BacklogPage, SlicedInput, SliceEnd, Unread } from "../../../core/pipeline/input.ts";
 import { lazy, memoize } from "../../../support/lazy.ts";
@@ -13,10 +13,10 @@ import { formatChooser } from "./formats.ts";
 import { listLiveKnowing } from "./known-layout.ts";
 import { lastHour } from "./last-hour.ts";
 import { measure } from "./measure.ts";
-import { plan, planFetched, roomFor, settle } from "./plan.ts";
+import { plan, settle } from "./plan.ts";
 import { readSlice } from "./read.ts";
 import { type Imported, loadRegistry, registryNames } from "./registry.ts";
-import { Requests } from "./requests.ts";
+import { requesterOf } from "./requests.ts";
 import type { Context, Settings } from "./settings.ts";
 import { SIZES, type Sizes, type Source } from "./source.ts";
 import { tidy } from "./tidy.ts";
@@ -34,11 +34,16 @@ function nameFilter(settings: Settings, context: Context): Source["accepts"] {
   return (name) => !registries.has(name) && name.startsWith(prefix) && matches(name);
 }
 
-async function openSource(settings: Settings, context: Context, sizes: Sizes): Promise<Source> {
-  const { account, client } = connect(settings, context);
+async function openSource(
+  settings: Settings,
+  context: Context,
+  sizes: Sizes,
+  connectTo: typeof connect,
+): Promise<Source> {
+  const { account, client } = connectTo(settings, context);
   return {
     ...sizes,
-    container: new Container(account, client, new Requests(context.signal), context.log),
+    container: new Container(account, client, requesterOf(context), context.log),
     prefix: settings.prefix ?? "",
     quietMs: settings.quiet_period * 1000,
     log: context.log,
@@ -47,12 +52,14 @@ async function openSource(settings: Settings, context: Context, sizes: Sizes): P
   };
 }
 
+/** A test may give other sizes, and a simulation its own storage. */
 export async function createBlobInput(
   settings: Settings,
   context: Context,
   sizes: Partial<Sizes> = {},
+  connectTo = connect,
 ): Promise<SlicedInput<Cursor, Slice, Result>> {
-  const source = await openSource(settings, context, { ...SIZES, ...sizes });
+  const source = await openSource(settings, context, { ...SIZES, ...sizes }, connectTo);
   const { container, prefix, log } = source;
   const registry = (): Promise<Imported> => loadRegistry(container, settings, context);
   const baselineOf = memoize((cursors: CursorStore): (() => Promise<Baseline>) =>
@@ -65,8 +72,10 @@ export async function createBlobInput(
   };
   const sized = ({ blob, bytes }: { blob: BlobInfo; bytes: number }): Exclude<Unread, string> => ({
     unit: blob.name,
-    bytes: roomFor(source, bytes),
+    bytes,
   });
+  /** The download that a slice was planned from, until the slice is read. */
+  const downloads = new WeakMap<Slice, Source>();
   let eventsRead = 0;
 
   async function* live(cursors: CursorStore): AsyncGenerator<Unread> {
@@ -87,17 +96,19 @@ export async function createBlobInput(
     return { units, next, isSettled: blobs.every(({ name }) => !source.accepts(name) || hourOf(name) !== undefined) };
   }
 
-  async function* read(name: string, slice: Slice, from = source): AsyncGenerator<Batch, SliceEnd<Result>, void> {
+  async function* read(name: string, slice: Slice): AsyncGenerator<Batch, SliceEnd<Result>, void> {
     const [startedMs, range] = [Date.now(), { blob: name, from: slice.place.offset, to: slice.until }];
     if (eventsRead < settings.debug_until) log.info("reading", { ...range, eventsRead });
-    const batches = readSlice(from, name, slice);
+    const batches = readSlice(downloads.get(slice) ?? source, name, slice);
+    downloads.delete(slice);
     for (let next = await batches.next(); ; next = await batches.next()) {
       if (next.done) {
         logTime("read a slice", startedMs, range);
         return next.value;
       }
-      eventsRead += next.value.events.length;
-      yield next.value;
+      yield whenDecoded(next.value, ({ events }) => {
+        eventsRead += events.length;
+      });
     }
   }
 
@@ -118,21 +129,21 @@ export async function createBlobInput(
       isOld: (name) => !isLive({ name, modifiedMs: Date.now() }, Date.now()),
       live,
       backlog,
+      isReachable: () =>
+        container.list(prefix, undefined, { size: 1 }).then(
+          () => true,
+          () => false,
+        ),
       sortKey: sortKeyOf,
       lastHour: (nowMs) => lastHour(source, nowMs),
     },
-    plan: async (name, cursor, cursors) => plan(source, await baselineOf(cursors)(), name, cursor),
-    read,
-    async open(name, cursor, cursors, mostBytes) {
-      const opened = await planFetched(source, await baselineOf(cursors)(), name, cursor, mostBytes);
-      if ("needsBytes" in opened) return opened;
-      return {
-        plan: opened.plan,
-        source: `${container.path}/${name}`,
-        read: (slice) => read(name, slice, opened.fetched),
-      };
+    async plan(name, cursor, cursors, bytes = Number.POSITIVE_INFINITY) {
+      const planned = await plan(source, await baselineOf(cursors)(), name, cursor, bytes);
+      for (const slice of planned.plan.slices) downloads.set(slice, planned.fetched);
+      return planned.plan;
     },
-    settle: (name, _cursor, outcomes) => settle(source, name, outcomes),
+    read,
+    settle: (name, _cursor, [outcome]) => settle(source, name, outcome?.slice as Slice, outcome?.result),
     progress: (cursors) => measure(source, cursors),
     tidy: (cursors, untilMs) => tidy(source, cursors, untilMs),
     decode: (record) => source.formatOf(record.origin.source.slice(container.path.length + 1)).decode([record]),

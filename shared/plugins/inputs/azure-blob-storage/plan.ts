@@ -2,7 +2,6 @@ import { crc32 } from "node:zlib";
 import type { Plan, Settlement } from "../../../core/pipeline/input.ts";
 import { START } from "../../../engines/framing/rules.ts";
 import type { Baseline } from "./baseline.ts";
-import { joinSums, type Sum } from "./checksum.ts";
 import type { BlobInfo } from "./container.ts";
 import { checkContinuity } from "./continuity.ts";
 import {
@@ -15,8 +14,10 @@ import {
   type Slice,
   versionOf,
 } from "./cursor.ts";
-import { divide } from "./slicing.ts";
 import type { Source } from "./source.ts";
+
+/** What is fetched of a blob that is thought to have little, since it may have grown. */
+const LEAST_FETCH_BYTES = 2 ** 20;
 
 const IDLE = { slices: [], bytesBehind: 0 } as const;
 
@@ -45,20 +46,18 @@ function reportReplaced({ log, container }: Source, name: string): void {
   });
 }
 
-export async function plan(
+/** A blob has one slice at a time, which ends at `reach` if the bytes up to there are at hand. */
+async function planSlice(
   source: Source,
   baseline: Baseline,
   name: string,
   stored: Cursor | undefined,
-  cut = divide,
+  reach: number,
 ): Promise<Plan<Cursor, Slice>> {
-  checkCursor(name, stored);
-  const blob = source.accepts(name) ? await source.container.inspect(name) : undefined;
-  if (!blob) {
-    if (!stored || !source.accepts(name)) return IDLE;
-    if (stored.status !== "done") source.log.warn("a blob was deleted before all of it was read", { blob: name });
-    return { ...IDLE, cursor: null };
-  }
+  if (!source.accepts(name)) return IDLE;
+  const blob = await source.container.inspect(name);
+  // A blob is planned only when it is thought to have unread bytes.
+  if (!blob) return { ...IDLE, cursor: null, isLost: true };
   const cursor = baseline.current(stored);
   const isUnchanged = cursor?.version.etag === blob.etag;
   if (isUnchanged && cursor.status === "done") return IDLE;
@@ -86,72 +85,50 @@ export async function plan(
   const isReframed = (cursor?.framing ?? common.framing) !== common.framing && !reached.gzip;
   const place = isReframed ? { ...START, skipTo: Math.max(reached.offset, reached.skipTo ?? 0) || undefined } : reached;
   if (place.offset === blob.size && !place.gzip) return { ...IDLE, cursor: { ...place, ...common, status: "done" } };
-  const ranges = await cut(source, blob, place);
+  const isAtHand = reach > place.offset && reach - place.offset <= source.sliceBytes;
+  const until = Math.min(blob.size, isAtHand ? reach : place.offset + source.sliceBytes);
   return {
-    slices: ranges.map((range) => ({ ...range, ...common, isFinal, isAppendBlob: blob.type === "AppendBlob" })),
+    slices: [{ place, until, ...common, isFinal, isAppendBlob: blob.type === "AppendBlob" }],
     cursor: isReplaced ? rewound(common.epoch, common.version) : undefined,
     bytesBehind: unreadBytes(blob, place),
   };
 }
 
-/** Moves the cursor through the slices that were delivered, up to the first that was not. */
-export function settle(
-  source: Source,
-  name: string,
-  outcomes: readonly { slice: Slice; result: Result | undefined }[],
-): Settlement<Cursor> {
-  let cursor: Cursor | undefined;
-  let count = 0;
-  let sum = outcomes[0]?.slice.place.offset === 0 ? ([0, 0] as Sum) : outcomes[0]?.slice.place.sum;
-  for (const { slice, result } of outcomes) {
-    if (result === undefined) break;
-    if (result === "replaced") {
-      reportReplaced(source, name);
-      cursor = rewound(slice.epoch, slice.version);
-      break;
-    }
-    sum = sum && result.place.sum && joinSums(sum, result.place.sum);
-    // A slice that format 1 ran has no sum of its own.
-    if (sum?.[0] !== result.place.offset) sum = undefined;
-    cursor = {
-      ...result.place,
-      sum,
-      framing: slice.framing,
-      epoch: slice.epoch,
-      version: slice.version,
-      status: result.status,
-    };
-    count++;
-  }
-  return { cursor, covered: outcomes.map((_, index) => index < count), more: !cursor || cursor.status === "reading" };
-}
-
-/** The room that a blob needs in a group. No group has room for more than one slice. */
-export const roomFor = ({ sliceBytes }: Source, bytes: number): number =>
-  bytes > sliceBytes * 1.5 ? Number.MAX_SAFE_INTEGER : bytes;
-
 /** Plans a blob from one download, which also holds what there is to read. Gives the source that has those bytes at hand. */
-export async function planFetched(
+export async function plan(
   source: Source,
   baseline: Baseline,
   name: string,
   stored: Cursor | undefined,
-  mostBytes: number,
-): Promise<{ needsBytes: number } | { plan: Plan<Cursor, Slice>; fetched: Source }> {
+  expectedBytes: number,
+): Promise<{ plan: Plan<Cursor, Slice>; fetched: Source }> {
   checkCursor(name, stored);
-  const startOf = (place?: Place): number => (!place || place.gzip ? 0 : place.offset - (place.behind?.[0] ?? 0));
-  const [cursor, most] = [baseline.current(stored), Math.min(mostBytes, source.sliceBytes * 1.5)];
+  const cursor = baseline.current(stored);
+  const offset = cursor && !cursor.gzip ? cursor.offset : 0;
+  const from = offset && offset - (cursor?.behind?.[0] ?? 0);
+  const to = offset + Math.min(source.sliceBytes, Math.max(LEAST_FETCH_BYTES, 2 * expectedBytes));
   // One that waits for the end of a record has seldom changed, and its bytes would come again at each look.
-  const container =
-    source.accepts(name) && cursor?.status !== "waiting"
-      ? await source.container.fetch(name, startOf(cursor), most)
-      : source.container;
-  const fetched = { ...source, container };
-  // Slices are for an orchestration of the blob's own, which plans them itself.
-  const planned = await plan(fetched, baseline, name, stored, async (_source, { size }, place) => [
-    { place, until: size, isExact: false },
-  ]);
-  const [slice] = planned.slices;
-  const bytes = slice ? slice.until - startOf(slice.place) : 0;
-  return bytes > most ? { needsBytes: roomFor(source, bytes) } : { plan: planned, fetched };
+  const isWorthFetching = source.accepts(name) && cursor?.status !== "waiting";
+  const fetched = isWorthFetching
+    ? { ...source, container: await source.container.fetch(name, from, to - from) }
+    : source;
+  return { plan: await planSlice(fetched, baseline, name, stored, isWorthFetching ? to : 0), fetched };
+}
+
+/** The cursor after a slice. It has no result if it was not delivered. */
+export function settle(source: Source, name: string, slice: Slice, result: Result | undefined): Settlement<Cursor> {
+  const { framing, epoch, version } = slice;
+  if (result === undefined) return { cursor: undefined, covered: [false], more: true };
+  if (result === "replaced") {
+    reportReplaced(source, name);
+    return { cursor: rewound(epoch, version), covered: [false], more: true, bytesBehind: version.size };
+  }
+  const { place, status } = result;
+  return {
+    cursor: { ...place, framing, epoch, version, status },
+    covered: [true],
+    more: status === "reading",
+    // Nothing tells how much more a gzip blob unpacks to.
+    bytesBehind: place.gzip ? undefined : version.size - place.offset,
+  };
 }

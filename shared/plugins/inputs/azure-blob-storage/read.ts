@@ -17,6 +17,9 @@ const PIECE_BYTES = 2 ** 18;
 /** A quiet interface adds only some 500 bytes a minute, and the overlap must stay small beside that. */
 const FLOW_MARK_BYTES = 32;
 
+/** Gzip is inflated from its start for each slice. Slices that grow with the offset keep that to nine times the blob. */
+const GZIP_SLICE_SHARE = 1 / 8;
+
 type Reading<End = Status> = AsyncGenerator<Batch, End, void>;
 
 /** A blob that is built from blocks can gain records before its end. One that was uploaded whole may be seen to have. */
@@ -43,17 +46,17 @@ class SliceReader {
     this.#name = name;
     this.#slice = slice;
     this.#place = place;
-    this.#summer = new Summer(place.offset);
+    this.#summer = new Summer([place.offset, (place.offset > 0 && place.sum?.[1]) || 0]);
     this.#batcher = new Batcher(`${source.container.path}/${name}`, format, place);
     this.#rules = { ...format.rules, growsInPlace: growsInPlace(slice) };
     this.#framer = new Framer(this.#rules, { from: { offset: place.offset, state: place.state }, keepsBytes: true });
   }
 
   async *read(): Reading<Result> {
-    const { place, until, isExact } = this.#slice;
+    const { place, until } = this.#slice;
     const sentLine = place.offset === 0 && this.#rules.decoder.holdsJson && !place.gzip ? place.sent : undefined;
     const firstEnd = place.gzip ? this.#source.sliceBytes : Math.max(until, sentLine ? MAX_RECORD_BYTES : 0);
-    const first = await this.bytes.readTo(firstEnd, isExact);
+    const first = await this.bytes.readTo(firstEnd);
     if (sentLine) this.#batcher.skipTo = endOfSentList(this.#batcher.source, this.#rules, first, sentLine);
     if (place.offset === 0 && startsAsRegistry(first)) {
       this.#source.log.info("skipped a Logstash registry", { blob: this.#name });
@@ -79,7 +82,8 @@ class SliceReader {
         ...position,
         behind: mark,
         head,
-        sum: this.#summer.sumTo(position.offset),
+        // A cursor of format 1 has none to carry on.
+        sum: place.offset === 0 || place.sum ? this.#summer.sumTo(position.offset) : undefined,
         skipTo,
         gzip: gzip || undefined,
       },
@@ -114,14 +118,8 @@ class SliceReader {
   }
 
   async *#readPlain(first: Buffer): Reading {
-    const { until, isExact, isFinal } = this.#slice;
+    const { isFinal } = this.#slice;
     yield* this.#push(first);
-    if (isExact) {
-      yield* this.#batcher.add(this.#framer.flush("boundary"));
-      this.#framer.position = { offset: until, state: this.#slice.place.state };
-      this.#framer.behind = Buffer.concat([this.bytes.overlap, first.subarray(-BEHIND_BYTES)]).subarray(-BEHIND_BYTES);
-      return "reading";
-    }
     // Reads on in small steps to the end of the record under way, which the next slice would else download again.
     const reached = this.#framer.position.offset;
     while (!this.bytes.isAtEnd && this.#framer.position.offset === reached) {
@@ -159,11 +157,12 @@ class SliceReader {
     const { place, isFinal, isAppendBlob, version } = this.#slice;
     // What was there before logflume began is known only in compressed bytes.
     this.#batcher.skipTo = 0;
+    const sliceBytes = Math.max(this.#source.sliceBytes, place.offset * GZIP_SLICE_SHARE);
     try {
       if (place.offset === 0) await refuseBomb(first);
       for await (const chunk of this.#inflated(first)) {
         yield* this.#push(chunk);
-        if (this.#framer.position.offset - place.offset >= this.#source.gzipSliceBytes) return "reading";
+        if (this.#framer.position.offset - place.offset >= sliceBytes) return "reading";
       }
       return yield* this.#finish(isFinal || !isAppendBlob);
     } catch (error) {
@@ -194,7 +193,5 @@ export async function* readSlice(source: Source, name: string, slice: Slice): Re
   } catch (error) {
     if (!(error instanceof Replaced)) throw error;
     return { result: "replaced", bytesRead: reader.bytes.bytesRead };
-  } finally {
-    reader.bytes.release();
   }
 }

@@ -3,9 +3,8 @@ import type { Container } from "./container.ts";
 import type { Format } from "./formats.ts";
 
 export interface Sizes {
+  /** The most that is downloaded at a time, and about the most that a task reads of one blob. */
   readonly sliceBytes: number;
-  /** Gzip can only be read from its start, so its slices, in inflated bytes, are long. */
-  readonly gzipSliceBytes: number;
   /** The names in a page of a listing. */
   readonly pageSize: number;
   /** Up to this many blobs, one flat listing is cheaper than a listing for each resource. */
@@ -15,8 +14,7 @@ export interface Sizes {
 }
 
 export const SIZES: Sizes = {
-  sliceBytes: 4 * 2 ** 20,
-  gzipSliceBytes: 256 * 2 ** 20,
+  sliceBytes: 8 * 2 ** 20,
   pageSize: 5000,
   smallContainer: 1000,
   measuringMs: 1000,

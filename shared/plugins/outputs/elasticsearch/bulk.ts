@@ -4,6 +4,7 @@ import type { SearchConnection } from "../../../engines/elasticsearch/connection
 import { SearchError } from "../../../engines/elasticsearch/errors.ts";
 import { isTransient, type RetryPolicy, waitToRetry } from "../../../engines/elasticsearch/retry.ts";
 import { LogflumeError, messageOf } from "../../../support/errors.ts";
+import { isReadOnly } from "./index-fault.ts";
 import type { Operation } from "./operation.ts";
 import type { OutputSettings } from "./settings.ts";
 import { type ItemResult, judge, type Setback } from "./verdict.ts";
@@ -22,7 +23,8 @@ const MOST_PARTIAL_TRIES = 100;
 
 function refusalOf({ operation: { event, index }, verdict, reason }: Setback): Refusal {
   if (verdict !== "held" && verdict !== "busy") return { event, reason };
-  return { event, reason: `the index "${index}" takes no documents: ${reason}`, isTemporary: true };
+  const fact = `the index "${index}" takes no documents: ${reason}`;
+  return { event, reason: fact, isTemporary: true, isReadOnly: isReadOnly(reason) };
 }
 
 /** Whether the server refused the whole request for something that a part of it may not have. */

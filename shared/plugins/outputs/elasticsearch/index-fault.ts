@@ -31,6 +31,10 @@ const CURES: readonly [RegExp, string][] = [
   [/^routing_missing_exception/, "Set routing"],
 ];
 
+/** Whether someone has closed the index to writes. A full disk or a node that is starting blocks it only for a while. */
+export const isReadOnly = (reason: string): boolean =>
+  /^(?:403 cluster_block_exception(?!.*allow.delete)|400 index_closed_exception)/.test(reason);
+
 /** What a reply is judged by. */
 export interface Sent {
   readonly settings: OutputSettings;

@@ -11,6 +11,7 @@ import { probeWriting } from "./probe.ts";
 import { ensureAlias, ensurePolicy } from "./rollover.ts";
 import type { OutputContext, OutputSettings } from "./settings.ts";
 import { prepareTemplate } from "./template.ts";
+import { inOrderOfIds } from "./write-order.ts";
 
 /** In bytes. Well under the server's limit of 100 MB, and large enough to make the cost of a request small. */
 const REQUEST_SIZE = 10_000_000;
@@ -61,7 +62,7 @@ export function createOutput(settings: OutputSettings, context: OutputContext, r
         await installTemplate?.(connection);
         if (destination.kind === "alias") await ensureAlias(connection, destination.alias, settings);
       }),
-    write: (events) =>
+    write: inOrderOfIds(settings.document_id, (events) =>
       withWriter(async (writer) => {
         const bulk = new BulkWrite({ connection, settings, policy, writer });
         let operations: Operation[] = [];
@@ -80,6 +81,7 @@ export function createOutput(settings: OutputSettings, context: OutputContext, r
         if (bulk.dropped > 0) log.info("dropped documents, as drop_error_types says", { documents: bulk.dropped });
         return bulk.refusals;
       }),
+    ),
     probe: () => probeWriting(connection, target.destination, settings, target.installTemplate !== undefined),
     close: () => connection.close(),
   };

@@ -1,6 +1,6 @@
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
-import { keepHouse } from "../../../../shared/runtime/workflow/housekeeping.ts";
+import { keepHouse } from "../../../../shared/runtime/housekeeping.ts";
 import { commitRound, planRound } from "../../../../shared/runtime/workflow/rounds.ts";
 import { runSlice } from "../../../../shared/runtime/workflow/slices.ts";
 import { blobPipeline, distinctIds, flowBlob, SMALL_SLICES, watchedStorage } from "./support.ts";

@@ -1,36 +1,21 @@
 import { crc32 } from "node:zlib";
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
-import { joinSums, Summer } from "../../../../shared/plugins/inputs/azure-blob-storage/checksum.ts";
+import { Summer } from "../../../../shared/plugins/inputs/azure-blob-storage/checksum.ts";
 
-const chunks = fc.array(fc.uint8Array({ maxLength: 200 }).map(Buffer.from), { maxLength: 6 });
+const bytes = fc.uint8Array({ maxLength: 200 }).map(Buffer.from);
 
-test("the sums of any slices join into the sum of the whole", async () => {
+test("a sum is carried on from an earlier one, only as far as the bytes have been read", async () => {
   await fc.assert(
-    fc.property(chunks, (some) => {
-      const parts = [...some, Buffer.alloc(70_000, some.length)];
-      const whole = Buffer.concat(parts);
-      expect(parts.map((part) => [part.length, crc32(part)]).reduce(joinSums, [0, 0])).toEqual([
-        whole.length,
-        crc32(whole),
-      ]);
-    }),
-    { seed: 1 },
-  );
-});
-
-test("bytes are summed only as far as they have been read, though their buffer is used again", async () => {
-  await fc.assert(
-    fc.property(chunks, fc.nat(300), (parts, lag) => {
-      const [summer, whole] = [new Summer(7), Buffer.concat(parts)];
-      let length = 0;
-      for (const part of parts.map((each) => Buffer.from(each))) {
+    fc.property(bytes, fc.array(bytes, { maxLength: 6 }), fc.nat(300), (earlier, parts, lag) => {
+      const summer = new Summer([earlier.length, crc32(earlier)]);
+      let length = earlier.length;
+      for (const part of parts) {
         length += part.length;
-        summer.add(part, 7 + length - lag);
-        part.fill(0);
+        summer.add(part, length - lag);
       }
-      const read = Math.max(0, length - (lag >> 1));
-      expect(summer.sumTo(7 + read)).toEqual([read, crc32(whole.subarray(0, read))]);
+      const read = Math.max(earlier.length, length - (lag >> 1));
+      expect(summer.sumTo(read)).toEqual([read, crc32(Buffer.concat([earlier, ...parts]).subarray(0, read))]);
     }),
     { seed: 2 },
   );

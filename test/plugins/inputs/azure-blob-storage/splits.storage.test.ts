@@ -6,16 +6,15 @@ import { avroFile, captured } from "../../../helpers/avro.ts";
 import { uniqueName } from "../../../helpers/storage.ts";
 import { blobPipeline, comparable } from "./support.ts";
 
-/** Takes one blob through rounds as the engine does, with the cursor and the slices passing through JSON. */
+/** Takes one blob through its slices as the engine does, with them and the cursor passing through JSON. */
 function follower({ input, cursors }, name) {
   const stored = (value) => value && JSON.parse(JSON.stringify(value));
-  const followed = { events: [], rejects: [], cursor: undefined, widestRound: 0 };
+  const followed = { events: [], rejects: [], cursor: undefined };
   followed.poll = async (through = input) => {
     for (;;) {
       const planned = stored(await through.plan(name, followed.cursor, cursors));
       followed.cursor = planned.cursor ?? followed.cursor;
       if (planned.slices.length === 0) return;
-      followed.widestRound = Math.max(followed.widestRound, planned.slices.length);
       const outcomes = planned.slices.map(async (slice) => {
         const batches = through.read(name, slice);
         for (let next = await batches.next(); ; next = await batches.next()) {
@@ -29,11 +28,6 @@ function follower({ input, cursors }, name) {
   };
   return followed;
 }
-
-const PARALLEL = ["lines", "JSON lines", "JSON values", "flow logs"].flatMap((name) => [
-  name,
-  `${name} with raw line feeds`,
-]);
 
 const traces = fc.array(fc.nat(3), { minLength: 1, maxLength: 12, size: "max" }).map((depths) => ({
   text: depths.map((depth, index) => `fault ${index}${"\n  at a café".repeat(depth)}`).join("\n"),
@@ -52,11 +46,10 @@ const FILES = [
 test.each(FILES)(
   "any split of %s into blocks, polls and slices gives the events and ids of reading it whole",
   async (format, codec, files) => {
-    const sizes = { sliceBytes: format === "lines" ? 40 : format.includes("raw") ? 80 : 200, gzipSliceBytes: 200 };
+    const sizes = { sliceBytes: format === "lines" ? 40 : format.includes("raw") ? 80 : 200 };
     const sliced = await blobPipeline(`codec => ${codec} quiet_period => 3600`, { sizes });
     const quiet = await sliced.again(`codec => ${codec} quiet_period => 0`);
     const whole = await sliced.again(`codec => ${codec} quiet_period => 0`, { sizes: undefined });
-    let widestRound = 0;
     const kinds = fc.constantFrom("append", "blocks", "blocks", "gzip");
     const property = fc.asyncProperty(
       files,
@@ -75,11 +68,9 @@ test.each(FILES)(
         await atOnce.poll();
         expect([atOnce.events.length, atOnce.rejects, inParts.rejects]).toEqual([file.count, [], []]);
         expect(comparable(inParts.events)).toEqual(comparable(atOnce.events));
-        widestRound = Math.max(widestRound, inParts.widestRound);
       },
     );
     await fc.assert(property, { seed: 3, numRuns: 15 });
-    expect(widestRound > 1).toBe(PARALLEL.includes(format));
     expect([...sliced.logs, ...quiet.logs].filter((line) => line.startsWith("WARN"))).toEqual([]);
   },
 );

@@ -121,4 +121,4 @@ export const comparable = (events) =>
 
 export const distinctIds = (events) => new Set(events.map(({ id }) => id)).size;
 export const totalBytes = (calls) => calls.reduce((sum, { bytes }) => sum + bytes, 0);
-export const SMALL_SLICES = { sliceBytes: 4096, gzipSliceBytes: 4096 };
+export const SMALL_SLICES = { sliceBytes: 4096 };
