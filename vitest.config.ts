@@ -10,6 +10,7 @@ const SLOW = [
   "test/plugins/filters/ruby/{crashes,events}.test.ts",
   "test/plugins/filters/zeromq.test.ts",
   "test/cli/commands.test.ts",
+  "test/simulation/simulate.test.ts",
 ];
 
 // A test's name says what it needs, so that running one file starts no server that it does not use.

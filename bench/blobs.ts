@@ -1,6 +1,7 @@
 /** The measurements of the default pipeline on blobs in Azurite. */
 import { randomUUID } from "node:crypto";
 import { startSearchServer } from "../scripts/search-server/start.ts";
+import { pause } from "../shared/support/backoff.ts";
 import { lazy } from "../shared/support/lazy.ts";
 import { formatCount } from "../shared/support/units.ts";
 import { startBulkSink } from "./bulk-sink.ts";
@@ -36,6 +37,25 @@ export async function bulk(runs: number): Promise<Figure[]> {
     { measure: "The same, with the bodies compressed and sent", result: sent.result },
     { measure: "Default pipeline, highest peak memory in MB", result: fixed(peak, 0), target: atMost(350, peak) },
   ];
+}
+
+const BULK_MS = 300;
+
+export async function latency(runs: number): Promise<Figure[]> {
+  const server = { url: await startBulkSink(() => pause(BULK_MS)), settings: "manage_template => false" };
+  const stores = { "one large blob": await storeOf(1, 125, 4000), "1,250 small blobs": await storeOf(1250, 1, 400) };
+  const figures: Figure[] = [];
+  for (const [name, store] of Object.entries(stores)) {
+    const rates: number[] = [];
+    for (let run = 0; run < runs; run++) rates.push(store.tuples / (await store.backfill({ server })).seconds);
+    const rate = Math.round(median(rates) / 100) * 100;
+    figures.push({
+      measure: `Tuples a second from ${name}, with bulk requests that take ${BULK_MS} ms`,
+      result: formatCount(rate),
+      target: { text: "at least 15,000", met: rate >= 15_000 },
+    });
+  }
+  return figures;
 }
 
 export async function threads(runs: number): Promise<Figure[]> {

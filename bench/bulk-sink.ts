@@ -13,12 +13,16 @@ export function countLines(bytes: Buffer): number {
 export const acceptance = (lines: number): string =>
   `{"items":[${'{"index":{"status":201}},'.repeat(lines / 2).slice(0, -1)}]}`;
 
-/** Accepts every document of a compressed bulk request and keeps none, so that our side is timed alone. Gives its URL. */
-export async function startBulkSink(onRequest = (): void => {}): Promise<string> {
+/**
+ * Accepts every document of a compressed bulk request and keeps none, so that our side is timed alone. Gives its URL.
+ * It answers once what `onRequest` returns has settled.
+ */
+export async function startBulkSink(onRequest = (): unknown => undefined): Promise<string> {
   const server = createServer(async (request, response) => {
     let lines = 0;
-    onRequest();
+    const answering = onRequest();
     for await (const chunk of request.pipe(createGunzip())) lines += countLines(chunk);
+    await answering;
     response.setHeader("content-type", "application/json").end(acceptance(lines));
   });
   await once(server.listen(0, "127.0.0.1"), "listening");

@@ -2,7 +2,7 @@
 
 import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
-import { block, bulk, server, size, stages, threads } from "./blobs.ts";
+import { block, bulk, latency, server, size, stages, threads } from "./blobs.ts";
 import { disk } from "./disk.ts";
 import type { Figure } from "./measure.ts";
 import { minute } from "./minute.ts";
@@ -10,7 +10,22 @@ import { ruby } from "./ruby.ts";
 import { enrich, grok, start, tables } from "./streams.ts";
 
 const MEASUREMENTS = new Map<string, (runs: number) => Promise<Figure[]>>(
-  Object.entries({ minute, enrich, bulk, threads, size, block, start, tables, grok, ruby, stages, server, disk }),
+  Object.entries({
+    minute,
+    enrich,
+    bulk,
+    latency,
+    threads,
+    size,
+    block,
+    start,
+    tables,
+    grok,
+    ruby,
+    stages,
+    server,
+    disk,
+  }),
 );
 
 const { values, positionals } = parseArgs({

@@ -8,7 +8,7 @@ export function pause(ms: number, signal?: AbortSignal): Promise<boolean> {
       signal?.removeEventListener("abort", end);
       resolve(!signal?.aborted);
     };
-    const timer = setTimeout(end, ms);
+    const timer = setTimeout(end, Math.max(0, ms));
     signal?.addEventListener("abort", end);
   });
 }

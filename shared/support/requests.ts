@@ -46,6 +46,7 @@ export class Requests {
   readonly #signal: AbortSignal;
   readonly #log: Logger;
   readonly #underWay = new Set<(cause: Error) => void>();
+  #warnedMs = 0;
 
   constructor(policy: RequestPolicy, { signal, log }: { signal: AbortSignal; log: Logger }) {
     this.#policy = policy;
@@ -64,11 +65,18 @@ export class Requests {
       } catch (error) {
         const fault = faultOf(error);
         if (!fault || attempt >= this.#policy.tries[fault] || this.#signal.aborted) throw error;
-        const cause = codeOf(error) ?? messageOf(error);
-        this.#log[attempt === 1 ? "warn" : "debug"]("sending a storage request again", { action, error: cause });
+        this.#reportRetry(action, error);
         if (!(await pause(backoffMs(attempt, FIRST_WAIT_MS, LONGEST_WAIT_MS), this.#signal))) throw error;
       }
     }
+  }
+
+  /** Throttling hits many requests at once, and log lines are paid for. */
+  #reportRetry(action: string, error: unknown): void {
+    const isNews = Date.now() - this.#warnedMs > LONGEST_WAIT_MS;
+    if (isNews) this.#warnedMs = Date.now();
+    const cause = statusOf(error) ?? codeOf(error) ?? messageOf(error);
+    this.#log[isNews ? "warn" : "debug"]("sending a storage request again", { action, error: cause });
   }
 
   async #send<T>(action: string, request: (options: RequestOptions) => Promise<T>, silenceMs: number): Promise<T> {

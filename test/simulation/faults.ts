@@ -55,7 +55,11 @@ export function passingFaults(world, random, host) {
   const { cluster, network } = world;
   const chance = () => random.pick([0.03, 0.3, 1]);
   const storage = (account) => () =>
-    during(network.faults, { account, kind: random.pick(REQUEST_FAULTS), chance: chance() });
+    during(network.faults, {
+      account,
+      kind: random.pick(world.scenario.requestFaults ?? REQUEST_FAULTS),
+      chance: chance(),
+    });
   const repeatActivities = () => {
     host.durable.repeatChance = 0.3;
     return () => {
@@ -91,7 +95,7 @@ export async function storm(world, random, host, endMs) {
   const { clock } = world;
   const faults = Object.entries(passingFaults(world, random, host));
   // Each run has only some kinds, so that those that hide others do not always come with them.
-  const chosen = faults.filter(() => random.chance(0.5));
+  const chosen = faults.filter(([name]) => world.scenario.faultKinds?.includes(name) ?? random.chance(0.5));
   while (chosen.length > 0) {
     // Most work is done in the first seconds of a minute, so half of the faults aim there.
     const toMinuteMs = 60_000 - (clock.nowMs % 60_000);

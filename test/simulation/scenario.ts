@@ -44,7 +44,8 @@ export function scaledScenario(random, scale) {
   return {
     ...base,
     containers: [{ name: "logs-0", resources, oldHours: random.pick([1, 3]) }],
-    sizes: random.chance(0.5) ? { smallContainer: 10 } : {},
+    // Both sizes are listed in the same way: by folder, or whole.
+    sizes: { smallContainer: random.pick([10, 5000]) },
     calmMs: 8 * MINUTE_MS,
     holdsAnIndex: random.chance(0.5),
     backfillBlobs: 0,

@@ -48,9 +48,9 @@ function addHeavyWork({ scenario, estate, clock }, random, withinMs) {
 /** Someone runs `--once` on the same state, in the middle of the storm. */
 async function runOnce(world) {
   const startedMs = world.clock.nowMs;
-  const hasSucceeded = await startProcess(world, "once").withApp((app) =>
-    runFeeds(app, { once: true, parallelTasks: 2 }),
-  );
+  let hasSucceeded;
+  world.finalChecks.push(() => hasSucceeded ?? world.ledger.violate("always progress", "--once never ended"));
+  hasSucceeded = await startProcess(world, "once").withApp((app) => runFeeds(app, { once: true, parallelTasks: 2 }));
   invariants.checkOnce(world, startedMs, hasSucceeded);
 }
 

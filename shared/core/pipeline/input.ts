@@ -75,6 +75,13 @@ export interface Timetable {
   readonly catchUp: boolean;
 }
 
+/** For an input that can choose the size of its slices. */
+export interface SliceBytes {
+  /** About how much is unread. */
+  readonly expected: number;
+  readonly most: number;
+}
+
 export interface Plan<Cursor, Slice> {
   /** One task reads them side by side. They may be stored between stages: small, and without events or secrets. */
   readonly slices: readonly Slice[];
@@ -132,8 +139,13 @@ export interface SlicedInput<Cursor extends Json = Json, Slice extends Json = Js
   /** The settings that choose among the source's data. They tell two inputs of one source apart. Only a digest is stored. */
   readonly selection?: string;
   readonly trigger: BlobWatch | Timetable;
-  /** What it throws is reported with the unit's name, and stops no other unit. `bytes` is about how much is unread. */
-  plan(unit: string, cursor: Cursor | undefined, cursors: CursorStore, bytes?: number): Promise<Plan<Cursor, Slice>>;
+  /** What it throws is reported with the unit's name, and stops no other unit. */
+  plan(
+    unit: string,
+    cursor: Cursor | undefined,
+    cursors: CursorStore,
+    bytes?: SliceBytes,
+  ): Promise<Plan<Cursor, Slice>>;
   /** The result counts only if every batch was delivered. A slice should be a few MB, or a minute at most. */
   read(unit: string, slice: Slice): AsyncGenerator<Batch, SliceEnd<Result>, void>;
   /** The cursor after a task. A slice that failed has no result. */

@@ -98,6 +98,6 @@ export function sweepBacklog(
     app,
     feed,
     "",
-    async () => !(await feed.waiting.hasAny("backlog")) && advancePass(app, feed, watch, starter, skip),
+    async () => !(await feed.waiting.hasOld()) && advancePass(app, feed, watch, starter, skip),
   );
 }

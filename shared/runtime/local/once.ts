@@ -9,6 +9,7 @@ import { SCHEDULED_RUN } from "../find/found.ts";
 import { sweepLive } from "../find/sweep.ts";
 import { describeFeed, reporting } from "../report.ts";
 import { type StoredEntry, timeText } from "../schedule/entry.ts";
+import { LANES } from "../schedule/lanes.ts";
 import { RETRY } from "../schedule/policy.ts";
 import { wakeLanes } from "../schedule/wake.ts";
 import type { Stepper } from "./stepper.ts";
@@ -30,8 +31,10 @@ async function runLanes({ stepper }: Runner, feed: Feed): Promise<void> {
 
 /** Ends the waits that failures have set, those of an earlier run too. */
 async function makeDue({ waiting }: Feed, entries: readonly StoredEntry[]): Promise<void> {
-  const outage = await waiting.outage();
-  if (outage) await waiting.setOutage({ ...outage, dueMs: 0 });
+  for (const lane of LANES) {
+    const outage = await waiting.outage(lane);
+    if (outage) await waiting.setOutage(lane, { ...outage, dueMs: 0 });
+  }
   await waiting.update(
     entries.filter(({ task, dueMs }) => !task && dueMs > 0).map((entry) => ({ ...entry, dueMs: 0 })),
   );
@@ -61,14 +64,14 @@ async function workOff(runner: Runner, feed: Feed): Promise<StoredEntry[]> {
 async function sweepAll(runner: Runner, feed: Feed, watch: BlobWatch, live: ReadonlySet<string>): Promise<boolean> {
   const { app, stepper } = runner;
   await stepper.idle("live");
+  const isStalled = (): Promise<unknown> => feed.waiting.outage("backlog");
   let pass: Pass = { pages: 0 };
   while (!app.host.signal.aborted) {
     pass = await listStretch(app, feed, watch, stepper, live, pass);
     await runLanes(runner, feed);
     if (pass.next === undefined) return true;
     // In an outage, more listing would only make the list longer.
-    if ((await feed.waiting.outage()) && (await workOff(runner, feed)).length > 0 && (await feed.waiting.outage()))
-      break;
+    if ((await isStalled()) && (await workOff(runner, feed)).length > 0 && (await isStalled())) break;
   }
   return false;
 }

@@ -69,7 +69,7 @@ async function followSchedule({ app, stepper }: Runner, feed: Feed, timetable: T
     const ticked = await attempt(tick(app, feed, timetable, stepper, Date.now()));
     if (ticked && ticked.value === undefined) {
       await stepper.idle();
-      if ((await feed.waiting.list({ size: 1 }).next()).done) return true;
+      if (!(await feed.waiting.has())) return true;
     }
     const untilNextMs = (ticked?.value ?? Number.POSITIVE_INFINITY) - Date.now();
     const isOverdue = untilNextMs <= 0 && timetable.catchUp;
@@ -85,11 +85,7 @@ async function runFeed(runner: Runner, feed: Feed, once: boolean): Promise<boole
   if (once || !(watch || timetable.schedule)) return runOnce(runner, feed);
   const isFinding = await (watch ? watchBlobs(runner, feed, watch) : followSchedule(runner, feed, timetable));
   await runner.stepper.idle();
-  return (
-    isFinding &&
-    (await reporting(runner.app, feed, "", () => feed.waiting.list({ where: "failures gt 0", size: 1 }).next()))
-      .done === true
-  );
+  return isFinding && !(await reporting(runner.app, feed, "", () => feed.waiting.has("failures gt 0")));
 }
 
 /** Runs the inputs that resume, until they end or the host's signal aborts. Returns whether all was delivered. */

@@ -40,6 +40,7 @@ export interface Portion {
 
 export interface Task {
   readonly id: string;
+  readonly lane: Lane;
   readonly pipeline: string;
   readonly portions: readonly Portion[];
   readonly holdMs: number;

@@ -42,7 +42,7 @@ async function* draftsOf(feed: Feed, round: Round): AsyncGenerator<Draft, void> 
   const due = dueEntries(feed, round);
   const first = await due.next();
   if (first.done) return;
-  const outage = await feed.waiting.outage();
+  const outage = await feed.waiting.outage(round.lane);
   if (outage && Date.now() < outage.dueMs) return;
   let entries = [first.value];
   if (outage) {
@@ -85,7 +85,7 @@ async function draftTasks(app: App, round: Round): Promise<{ tasks: Draft[][]; n
 }
 
 /** Moves the entries' clocks forward, which hides them from other planners. The task will see which of them it got. */
-async function take(app: App, drafts: readonly Draft[], { holdMs }: Round): Promise<Task> {
+async function take(app: App, drafts: readonly Draft[], { lane, holdMs }: Round): Promise<Task> {
   const id = randomUUID();
   const taskUnits = drafts.reduce((sum, { entries }) => sum + entries.length, 0);
   for (const { feed, entries } of drafts) {
@@ -104,7 +104,7 @@ async function take(app: App, drafts: readonly Draft[], { holdMs }: Round): Prom
     outageFailures,
   }));
   const { pipeline } = (drafts[0] as Draft).feed;
-  return { id, pipeline: pipeline.name, portions, holdMs, stages: stagesOf(app, pipeline) };
+  return { id, lane, pipeline: pipeline.name, portions, holdMs, stages: stagesOf(app, pipeline) };
 }
 
 /** Takes what is due in a lane, as up to `width` tasks. */

@@ -10,6 +10,8 @@ export const TASK = {
   bytes: 8 * 2 ** 20,
   /** Blobs grow and unpack. Past this much, a task leaves its other units for the next. */
   mostBytes: 16 * 2 ** 20,
+  /** However often a unit has failed, a task may read this much of it. */
+  leastBytes: 2 ** 18,
   /** After this long, a task finishes what it has fetched, and fetches no more. */
   fetchingMs: 20 * SECOND_MS,
   /** A task that takes longer has hung, and is given up. It is within the function time limit. */
@@ -46,6 +48,9 @@ export function afterFailure(entry: Entry, nowMs: number): Entry {
 export function afterTaskFailure(entry: Entry, nowMs: number): Entry {
   return { ...afterFailure(entry, nowMs), taskUnits: Math.ceil(entry.taskUnits / 2) };
 }
+
+/** How much a task may read of the unit. Its size may be the cause of a failure, so each one halves that. */
+export const mostBytesOf = ({ failures }: Entry): number => Math.max(TASK.leastBytes, TASK.bytes / 2 ** failures);
 
 /** The first failure makes nobody wait, since one unit may have caused it. It only calls for a probe. */
 export function outageAfter(failures: number, nowMs: number): Outage {

@@ -8,7 +8,6 @@ import { type Lane, laneFilter } from "./lanes.ts";
 import { type Outage, TASK } from "./policy.ts";
 
 const KIND = "due";
-const OUTAGE_ROW = "outage";
 const ADD_TRIES = 3;
 
 export type KeyRange = readonly [first: string, last: string];
@@ -108,19 +107,27 @@ export class WaitingList {
     return !(await this.due(lane, Date.now(), 1).next()).done;
   }
 
-  /** Whether the lane has an entry, due or not. */
-  async hasAny(lane: Lane): Promise<boolean> {
-    return !(await this.list({ where: laneFilter(lane, Date.now()), size: 1 }).next()).done;
+  /** Whether a unit that was found as an old one has yet to be read, or to move to the retry lane. */
+  hasOld(): Promise<boolean> {
+    return this.has(`${laneFilter("backlog", Date.now())} and ${odata`liveUntil eq ${timeText(0)}`}`);
   }
 
-  async outage(): Promise<Outage | undefined> {
-    const row = await (await this.#partition()).find(OUTAGE_ROW);
+  async has(where?: string): Promise<boolean> {
+    return !(await this.list({ where, size: 1 }).next()).done;
+  }
+
+  /** Each lane keeps its own, so that old blobs that break their tasks cannot pass for an outage of the live ones. */
+  async outage(lane: Lane): Promise<Outage | undefined> {
+    const row = await (await this.#partition()).find(`outage-${lane}`);
     return row && readRow(row, "the record of an outage");
   }
 
-  async setOutage(outage: Outage | undefined): Promise<void> {
+  async setOutage(lane: Lane, outage: Outage | undefined): Promise<void> {
+    // Its units are the likeliest cause themselves, and each has its own wait.
+    if (lane === "retry") return;
     const partition = await this.#partition();
-    if (outage) await partition.overwrite({ partitionKey: partition.key, rowKey: OUTAGE_ROW, ...writeRow(outage) });
-    else await partition.delete(OUTAGE_ROW, "*");
+    const rowKey = `outage-${lane}`;
+    if (outage) await partition.overwrite({ partitionKey: partition.key, rowKey, ...writeRow(outage) });
+    else await partition.delete(rowKey, "*");
   }
 }

@@ -109,8 +109,8 @@ export async function commit(held: Held, delivered: Delivered): Promise<TaskRepo
     await report(app, feed, unit, new LogflumeError(kind, message), details);
   const couldNotRead = !app.host.signal.aborted && delivered.units.some(({ failure }) => failure);
   if (couldNotRead && (await watchOf(feed)?.isReachable?.()) === false)
-    await feed.waiting.setOutage(outageAfter(portion.outageFailures + 1, Date.now()));
-  else if (portion.outageFailures > 0) await feed.waiting.setOutage(undefined);
+    await feed.waiting.setOutage(task.lane, outageAfter(portion.outageFailures + 1, Date.now()));
+  else if (portion.outageFailures > 0) await feed.waiting.setOutage(task.lane, undefined);
 
   const outcomeOf = new Map(outcomes.map((outcome) => [outcome.unit, outcome]));
   const movedSet = new Set(moved);

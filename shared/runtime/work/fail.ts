@@ -38,7 +38,7 @@ export async function failTask(app: App, task: Task & { readonly error: string }
     if (entries?.length === 0 && task.portions.length > 1) continue;
     const [first, second] = entries ?? [];
     await report(app, feed, second ? "" : (first?.unit ?? ""), error, { failedBlobs: second && entries?.length });
-    await waiting.setOutage(outageAfter(outageFailures + 1, Date.now()));
+    await waiting.setOutage(task.lane, outageAfter(outageFailures + 1, Date.now()));
     await waiting.release(task.id, keys, (entry) => afterTaskFailure(entry, Date.now()));
   }
   if (task.stages) await deleteStaged(app, task);

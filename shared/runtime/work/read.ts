@@ -7,7 +7,7 @@ import { asCompleted, merged } from "../../support/concurrency.ts";
 import { type ErrorKind, kindOf, messageOf } from "../../support/errors.ts";
 import { watchOf } from "../app.ts";
 import type { Entry } from "../schedule/entry.ts";
-import { TASK } from "../schedule/policy.ts";
+import { mostBytesOf, TASK } from "../schedule/policy.ts";
 import type { Held } from "./hold.ts";
 
 const PARALLEL_FETCHES = 16;
@@ -56,9 +56,11 @@ export class Reader {
   }
 
   /** Undefined if another worker has just moved the cursor. */
-  async #plan({ unit, bytes }: Entry, found: Stored<Json> | Error | undefined): Promise<Planned | undefined> {
+  async #plan(entry: Entry, found: Stored<Json> | Error | undefined): Promise<Planned | undefined> {
     if (found instanceof Error) throw found;
+    const { unit } = entry;
     const { input, cursors } = this.#held.feed;
+    const bytes = { expected: entry.bytes, most: mostBytesOf(entry) };
     const plan = await input.instance.plan(unit, found?.value, cursors, bytes);
     if (plan.slices.length === 0 || plan.cursor === undefined) return { plan, stored: found };
     // The slices depend on this cursor, so it is stored before they are read.

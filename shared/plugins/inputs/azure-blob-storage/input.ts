@@ -137,8 +137,15 @@ export async function createBlobInput(
       sortKey: sortKeyOf,
       lastHour: (nowMs) => lastHour(source, nowMs),
     },
-    async plan(name, cursor, cursors, bytes = Number.POSITIVE_INFINITY) {
-      const planned = await plan(source, await baselineOf(cursors)(), name, cursor, bytes);
+    async plan(name, cursor, cursors, bytes) {
+      const sliceBytes = Math.min(source.sliceBytes, bytes?.most ?? source.sliceBytes);
+      const planned = await plan(
+        { ...source, sliceBytes },
+        await baselineOf(cursors)(),
+        name,
+        cursor,
+        bytes?.expected ?? sliceBytes,
+      );
       for (const slice of planned.plan.slices) downloads.set(slice, planned.fetched);
       return planned.plan;
     },

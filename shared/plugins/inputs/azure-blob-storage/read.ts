@@ -20,6 +20,9 @@ const FLOW_MARK_BYTES = 32;
 /** Gzip is inflated from its start for each slice. Slices that grow with the offset keep that to nine times the blob. */
 const GZIP_SLICE_SHARE = 1 / 8;
 
+/** A slice whose records take longer than this to deliver ends early, which bounds its task in time. */
+const SLICE_MS = 60_000;
+
 type Reading<End = Status> = AsyncGenerator<Batch, End, void>;
 
 /** A blob that is built from blocks can gain records before its end. One that was uploaded whole may be seen to have. */
@@ -36,6 +39,7 @@ class SliceReader {
   readonly #framer: Framer;
   readonly #summer: Summer;
   #place: Place;
+  #endMs: number | undefined;
 
   constructor(source: Source, name: string, slice: Slice) {
     const { place, version } = slice;
@@ -90,10 +94,16 @@ class SliceReader {
     };
   }
 
-  *#push(chunk: Buffer): Generator<Batch> {
-    for (let at = 0; at < chunk.length; at += PIECE_BYTES)
-      yield* this.#batcher.add(this.#framer.push(chunk.subarray(at, at + PIECE_BYTES)));
-    this.#summer.add(chunk, this.#framer.position.offset);
+  /** Returns false if the slice's time was up before the chunk's end. The time counts from its first record. */
+  *#push(chunk: Buffer): Generator<Batch, boolean> {
+    for (let at = 0; at < chunk.length; at += PIECE_BYTES) {
+      if (Date.now() > (this.#endMs ?? Number.POSITIVE_INFINITY)) return false;
+      const piece = chunk.subarray(at, at + PIECE_BYTES);
+      yield* this.#batcher.add(this.#framer.push(piece));
+      this.#summer.add(piece, this.#framer.position.offset);
+      if (this.#framer.position.offset > this.#slice.place.offset) this.#endMs ??= Date.now() + SLICE_MS;
+    }
+    return true;
   }
 
   /** Deals with whatever follows the last whole record of the blob. */
@@ -119,12 +129,12 @@ class SliceReader {
 
   async *#readPlain(first: Buffer): Reading {
     const { isFinal } = this.#slice;
-    yield* this.#push(first);
+    if (!(yield* this.#push(first))) return "reading";
     // Reads on in small steps to the end of the record under way, which the next slice would else download again.
     const reached = this.#framer.position.offset;
     while (!this.bytes.isAtEnd && this.#framer.position.offset === reached) {
       const step = Math.ceil(Math.max(this.#source.sliceBytes / 64, (this.bytes.offset - reached) / 4));
-      yield* this.#push(await this.bytes.readTo(this.bytes.offset + step));
+      if (!(yield* this.#push(await this.bytes.readTo(this.bytes.offset + step)))) return "reading";
     }
     return this.bytes.isAtEnd ? yield* this.#finish(isFinal) : "reading";
   }
@@ -161,8 +171,8 @@ class SliceReader {
     try {
       if (place.offset === 0) await refuseBomb(first);
       for await (const chunk of this.#inflated(first)) {
-        yield* this.#push(chunk);
-        if (this.#framer.position.offset - place.offset >= sliceBytes) return "reading";
+        const hasTime = yield* this.#push(chunk);
+        if (!hasTime || this.#framer.position.offset - place.offset >= sliceBytes) return "reading";
       }
       return yield* this.#finish(isFinal || !isAppendBlob);
     } catch (error) {

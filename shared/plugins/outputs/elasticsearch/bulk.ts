@@ -82,7 +82,6 @@ export class BulkWrite {
   readonly refusals: Refusal[] = [];
   dropped = 0;
   readonly #target: BulkTarget;
-  #anyAccepted = false;
   #retried = false;
 
   constructor(target: BulkTarget) {
@@ -95,7 +94,7 @@ export class BulkWrite {
     for (let pending = operations, attempt = 1; ; attempt++) {
       let waiting: Setback[];
       try {
-        waiting = this.#sort(pending, await post(this.#target, pending));
+        waiting = this.#sort(await post(this.#target, pending));
       } catch (error) {
         if (callsForSplit(error, pending, settings)) return this.#split(pending, error);
         if (!isTransient(error) || !(await waitToRetry(policy, attempt))) throw error;
@@ -117,8 +116,7 @@ export class BulkWrite {
   }
 
   /** Books what is settled, and gives what is worth another try. */
-  #sort(sent: readonly Operation[], setbacks: readonly Setback[]): Setback[] {
-    this.#anyAccepted ||= setbacks.length < sent.length;
+  #sort(setbacks: readonly Setback[]): Setback[] {
     const waiting: Setback[] = [];
     for (const setback of setbacks) {
       if (setback.verdict === "refused" || setback.verdict === "held") this.refusals.push(refusalOf(setback));
@@ -139,13 +137,9 @@ export class BulkWrite {
   }
 
   #giveUp(waiting: readonly Setback[]): void {
-    const { connection, policy } = this.#target;
-    if (policy.signal.aborted)
+    if (this.#target.policy.signal.aborted)
       throw new LogflumeError("stopped", `stopped with ${waiting.length} documents still to be retried`);
-    const busy = waiting.find(({ verdict }) => verdict === "busy");
-    // While other documents are taken, the fault is an index's or a node's, and only these must wait.
-    if (busy && !this.#anyAccepted)
-      throw new LogflumeError("unavailable", `${connection.label} is not taking documents: ${busy.reason}`);
+    // The request was answered, so the fault is an index's or a node's, and only these documents must wait.
     for (const setback of waiting) this.refusals.push(refusalOf(setback));
   }
 }

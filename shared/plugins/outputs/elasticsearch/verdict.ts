@@ -9,7 +9,7 @@ export interface ItemResult {
 
 /**
  * What an item's result means. `busy` and `doubtful` are both retried; when the retries run out, the first is
- * an outage and the second a dead letter. `held` is a fault of the whole index, which takes a person to mend.
+ * held and the second a dead letter. `held` is a fault of the whole index, which takes a person to mend.
  */
 type Verdict = "dropped" | "refused" | "busy" | "doubtful" | "held";
 
