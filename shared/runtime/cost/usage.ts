@@ -64,7 +64,10 @@ const PARALLEL_REQUESTS = 16;
 const RETENTION_HOURS = 30 * 24;
 
 /** How the work of a minute is divided. */
-type Shape = Record<"sweeps" | "events" | "orchestrations" | "plans" | "reads" | "tasks" | "activities", number>;
+type Shape = Record<
+  "sweeps" | "events" | "orchestrations" | "plans" | "reads" | "tasks" | "hundreds" | "activities",
+  number
+>;
 
 function shapeOf({ blobs, bytes, blockBlobs, trigger, intervalSeconds, stages }: Load): Shape {
   const sweeps = 60 / intervalSeconds;
@@ -76,10 +79,14 @@ function shapeOf({ blobs, bytes, blockBlobs, trigger, intervalSeconds, stages }:
   const fullTasks = Math.max(reads / TASK.units, Math.max(bytes / 60, events * USUAL_BYTES) / TASK.bytes);
   const tasksEach = orchestrations && Math.ceil(fullTasks / orchestrations);
   const tasks = Math.min(orchestrations * tasksEach, Math.max(reads, fullTasks));
+  // All but the last task of an orchestration are full.
+  const fullUnits = reads && reads / fullTasks;
+  const lastUnits = orchestrations && reads / orchestrations - (tasksEach - 1) * fullUnits;
+  const hundreds = orchestrations * ((tasksEach - 1) * Math.ceil(fullUnits / 100) + Math.ceil(lastUnits / 100));
   // The last plan of an orchestration finds nothing.
   const plans = orchestrations * (Math.ceil(tasksEach / ROOM.live.width) + 1);
   const activities = plans + tasks * (stages === undefined ? 1 : stages + 2);
-  return { sweeps, events, orchestrations, plans, reads, tasks, activities };
+  return { sweeps, events, orchestrations, plans, reads, tasks, hundreds, activities };
 }
 
 /** The listings of a minute, by the sweep and the monitor, and how long they take. */
@@ -97,7 +104,7 @@ function listingOf({ blobs, folders, intervalSeconds }: Load): {
     table,
     seconds: (lists / PARALLEL_REQUESTS + table) * SECONDS.request + listed * SECONDS.listedBlob,
   });
-  const hour = list(folders, blobs, Math.ceil(folders / PARALLEL_REQUESTS) + blobs / 1000);
+  const hour = list(folders, blobs, Math.ceil(blobs / 1000));
   const pages = Math.ceil((blobs * RETENTION_HOURS) / SIZES.pageSize);
   const page = list(1, Math.min(SIZES.pageSize, blobs * RETENTION_HOURS), 4);
   const restMinutes = Math.min(SETTLED_REST.longestMs / 60_000, ((pages - 1) * SETTLED_REST.intervalsAPage) / sweeps);
@@ -114,7 +121,7 @@ function listingOf({ blobs, folders, intervalSeconds }: Load): {
 
 /** The executions, requests and traces of logflume's own code for one input. test/runtime/cost/ holds it to these. */
 export function appUsage(load: Load): Usage {
-  const { sweeps, events, orchestrations, plans, reads, tasks, activities } = shapeOf(load);
+  const { sweeps, events, orchestrations, plans, reads, tasks, hundreds, activities } = shapeOf(load);
   const { stages } = load;
   const flows = load.events / 60;
   const parts =
@@ -126,15 +133,16 @@ export function appUsage(load: Load): Usage {
     // The sweep adds entries a hundred at a time, and then asks which lanes have work.
     [reads - events, { table: 1 / 100 }],
     [reads > events ? Math.min(1, sweeps) : 0, { table: 4 }],
+    [reads, { reads: 1 }],
     // Entries are taken, cursors moved and entries removed a hundred at a time too.
-    [reads, { reads: 1, table: 3 / 100 }],
+    [hundreds, { table: 3 }],
     // After a blob event, the orchestration first waits for the end of its window.
     [events > 0 ? orchestrations : 0, { executions: 1 }],
     [plans, { executions: 1, table: 3 / 2 }],
     // Each activity is followed by a replay, and Durable writes three traces for it.
     [activities, { executions: 2, traces: 3 }],
     [activities - plans, { table: 1 }],
-    [tasks, { table: 4.5, traces: 1, bulks: 1 / 2 }],
+    [tasks, { table: 3, traces: 1, bulks: 1 / 2 }],
     [flows, { bulks: 1 / SHARED_EVENTS }],
     // Each part, and each stage's checkpoint, is written, read and deleted.
     [parts, { lists: 1, reads: 2 }],

@@ -97,7 +97,7 @@ record of a container once, and needs only read and list rights. [Reading blobs]
     break_json_batch_count: ONE_RECORD,
     registry_lease_duration: "the registry is only read, so it is never locked.",
     blob_list_page_size: "blobs are listed 5,000 at a time, which costs the fewest requests.",
-    file_chunk_size_bytes: "blobs are read in parts of about 4 MiB that end between records.",
+    file_chunk_size_bytes: "blobs are read in parts of about 8 MiB that end between records.",
   },
   differences: [
     "Offsets are kept in Table Storage and move only after delivery. The JSON registry is imported once and never written.",
