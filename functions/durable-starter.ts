@@ -1,7 +1,7 @@
 import type * as df from "durable-functions";
 import { MS_PER_DAY } from "../shared/core/time/calendar.ts";
 import { EVENT_WINDOW_MS } from "../shared/runtime/find/blob-events.ts";
-import { ROOM } from "../shared/runtime/schedule/lanes.ts";
+import { LANES } from "../shared/runtime/schedule/lanes.ts";
 import type { LaneRun, Starter } from "../shared/runtime/schedule/messages.ts";
 import { ORCHESTRATOR_NAME } from "../shared/runtime/schedule/orchestrator.ts";
 import { messageOf } from "../shared/support/errors.ts";
@@ -58,7 +58,7 @@ export function durableStarter(client: Client, log: Logger): Starter {
 
   return {
     async start(lane, atMs) {
-      const { runs, width } = ROOM[lane];
+      const { runs, width } = LANES[lane];
       const ids =
         atMs === undefined
           ? Array.from({ length: runs }, (_, number) => `${lane}-${number}`)

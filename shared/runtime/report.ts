@@ -42,6 +42,8 @@ const MISSING_STORE =
 /** An error of nothing but its kind and redacted message. If it shows that the state is gone, that is created again. */
 export function explain(app: App, error: unknown): LogflumeError {
   if (app.host.signal.aborted) return new LogflumeError("stopped", messageOf(error));
+  // Nothing is stopping, so a plugin has aborted a request of its own.
+  if (kindOf(error) === "stopped") return new LogflumeError("unavailable", messageOf(error));
   if (!isMissingStore(error)) return new LogflumeError(kindOf(error), messageOf(error));
   void app.account().then((account) => account.forget());
   return new LogflumeError("state", MISSING_STORE);

@@ -54,7 +54,10 @@ export function checkLiveFirst({ ledger, scenario, clock }, fromMs, isAfflicted)
     const { blob, writtenMs, arrivedMs = clock.nowMs, isExcused } = record;
     if (!blob.isLive || writtenMs < fromMs || isExcused || arrivedMs - writtenMs <= 2000 * scenario.intervalSeconds)
       continue;
-    if (!isAfflicted(blob))
+    // In a container that is listed by folder, new resources are looked for every ten minutes.
+    const isNew =
+      scenario.sizes.smallContainer && !blob.container.oldHours && writtenMs < scenario.startMs + 20 * MINUTE_MS;
+    if (!isNew && !isAfflicted(blob))
       return ledger.violate("live first", `${describe(record)} took ${seconds(arrivedMs - writtenMs)}`);
   }
 }

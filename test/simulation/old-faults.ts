@@ -2,7 +2,7 @@
 import { Shares } from "../../shared/core/pipeline/shares.ts";
 import { Batcher } from "../../shared/plugins/inputs/azure-blob-storage/batches.ts";
 import { Container } from "../../shared/plugins/inputs/azure-blob-storage/container.ts";
-import { ROOM } from "../../shared/runtime/schedule/lanes.ts";
+import { LANES } from "../../shared/runtime/schedule/lanes.ts";
 import { WaitingList } from "../../shared/runtime/schedule/waiting-list.ts";
 import { Requests } from "../../shared/support/requests.ts";
 
@@ -22,7 +22,7 @@ const PLAIN = { ...SMALL, stages: "fused", startsFresh: false, hasGzipBomb: fals
 /** `scenario` has what it takes for the fault to show, and `finds` is what the simulation must say. */
 export const OLD_FAULTS = {
   "the backlog takes every activity slot": {
-    putBack: replacing(ROOM, "backlog", () => ({ runs: 1, width: 100 })),
+    putBack: replacing(LANES, "backlog", () => ({ runs: 1, width: 100 })),
     scenario: { ...PLAIN, host: "azure", workers: 1, backfillBlobs: 8 },
     finds: /^live first/,
   },

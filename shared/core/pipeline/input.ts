@@ -75,11 +75,13 @@ export interface Timetable {
   readonly catchUp: boolean;
 }
 
-/** For an input that can choose the size of its slices. */
-export interface SliceBytes {
-  /** About how much is unread. */
-  readonly expected: number;
-  readonly most: number;
+/** What the engine knows of the try that it asks a plan for. */
+export interface Attempt {
+  /** About how much is unread, and the most that the slices should hold, if the input can choose. */
+  readonly expectedBytes: number;
+  readonly mostBytes: number;
+  /** Whether the last try failed, and no new run has fallen due since. */
+  readonly isRetry: boolean;
 }
 
 export interface Plan<Cursor, Slice> {
@@ -106,7 +108,7 @@ export interface Settlement<Cursor> {
   readonly covered: readonly boolean[];
   /** Whether to plan again at once. */
   readonly more: boolean;
-  /** With `more`, about how much. If it is much, or not known, the rest is read as backlog. */
+  /** With `more`, about how much. If it is much, or not known, the rest leaves the live lane. */
   readonly bytesBehind?: number;
 }
 
@@ -140,12 +142,7 @@ export interface SlicedInput<Cursor extends Json = Json, Slice extends Json = Js
   readonly selection?: string;
   readonly trigger: BlobWatch | Timetable;
   /** What it throws is reported with the unit's name, and stops no other unit. */
-  plan(
-    unit: string,
-    cursor: Cursor | undefined,
-    cursors: CursorStore,
-    bytes?: SliceBytes,
-  ): Promise<Plan<Cursor, Slice>>;
+  plan(unit: string, cursor: Cursor | undefined, cursors: CursorStore, attempt?: Attempt): Promise<Plan<Cursor, Slice>>;
   /** The result counts only if every batch was delivered. A slice should be a few MB, or a minute at most. */
   read(unit: string, slice: Slice): AsyncGenerator<Batch, SliceEnd<Result>, void>;
   /** The cursor after a task. A slice that failed has no result. */

@@ -7,7 +7,7 @@ import { SIZES } from "../../plugins/inputs/azure-blob-storage/source.ts";
 import { SETTLED_REST } from "../find/backlog.ts";
 import { EVENT_WINDOW_MS } from "../find/blob-events.ts";
 import { USUAL_BYTES } from "../find/found.ts";
-import { ROOM } from "../schedule/lanes.ts";
+import { LANES } from "../schedule/lanes.ts";
 import { TASK } from "../schedule/policy.ts";
 import { SHARED_EVENTS } from "../work/share-batches.ts";
 import { EVENTS_PER_PART } from "../work/staged-parts.ts";
@@ -84,7 +84,7 @@ function shapeOf({ blobs, bytes, blockBlobs, trigger, intervalSeconds, stages }:
   const lastUnits = orchestrations && reads / orchestrations - (tasksEach - 1) * fullUnits;
   const hundreds = orchestrations * ((tasksEach - 1) * Math.ceil(fullUnits / 100) + Math.ceil(lastUnits / 100));
   // The last plan of an orchestration finds nothing.
-  const plans = orchestrations * (Math.ceil(tasksEach / ROOM.live.width) + 1);
+  const plans = orchestrations * (Math.ceil(tasksEach / LANES.live.width) + 1);
   const activities = plans + tasks * (stages === undefined ? 1 : stages + 2);
   return { sweeps, events, orchestrations, plans, reads, tasks, hundreds, activities };
 }
@@ -97,7 +97,7 @@ function listingOf({ blobs, folders, intervalSeconds }: Load): {
 } {
   const sweeps = 60 / intervalSeconds;
   if (blobs === 0)
-    return { usage: total([sweeps + MONITORS_A_MINUTE, { lists: 2, table: 3 }]), sweepSeconds: 0, monitorSeconds: 0 };
+    return { usage: total([sweeps + MONITORS_A_MINUTE, { lists: 2, table: 4 }]), sweepSeconds: 0, monitorSeconds: 0 };
   /** That many lists, of that many blobs, with their rows. */
   const list = (lists: number, listed: number, table: number): Usage => ({
     lists,
@@ -115,7 +115,7 @@ function listingOf({ blobs, folders, intervalSeconds }: Load): {
     [pages / Math.max(restMinutes, 1 / sweeps), page],
     [DISCOVERY.aMinute, list(folders + DISCOVERY.folders, 0, 1)],
   );
-  const { seconds: monitorSeconds = 0, ...monitor } = total([2, hour], [1, page], [1, list(0, 0, 4)]);
+  const { seconds: monitorSeconds = 0, ...monitor } = total([2, hour], [1, page], [1, list(0, 0, 5)]);
   return { usage: total([1, sweep], [MONITORS_A_MINUTE, monitor]), sweepSeconds, monitorSeconds };
 }
 
@@ -132,7 +132,7 @@ export function appUsage(load: Load): Usage {
     [events, { executions: 1, table: 1 }],
     // The sweep adds entries a hundred at a time, and then asks which lanes have work.
     [reads - events, { table: 1 / 100 }],
-    [reads > events ? Math.min(1, sweeps) : 0, { table: 4 }],
+    [reads > events ? Math.min(1, sweeps) : 0, { table: 3 }],
     [reads, { reads: 1 }],
     // Entries are taken, cursors moved and entries removed a hundred at a time too.
     [hundreds, { table: 3 }],

@@ -86,7 +86,7 @@ async function advancePass(
   return more;
 }
 
-/** Lists more old blobs once those listed before are read, or in the retry lane. Returns whether it did, and has further to go. */
+/** Lists more old blobs once those listed before are read, or in a retry lane. Returns whether it did, and has further to go. */
 export function sweepBacklog(
   app: App,
   feed: Feed,

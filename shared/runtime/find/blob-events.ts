@@ -1,5 +1,6 @@
 import { type App, watchOf } from "../app.ts";
 import { reporting } from "../report.ts";
+import { AT_ONCE } from "../schedule/entry.ts";
 import type { Starter } from "../schedule/messages.ts";
 import { foundOf } from "./found.ts";
 
@@ -14,7 +15,7 @@ export async function noteBlob(app: App, starter: Starter, container: string, un
     feeds.map((feed) =>
       reporting(app, feed, unit, async () => {
         const isLive = !watchOf(feed)?.isOld?.(unit);
-        await feed.waiting.addGrown({ ...foundOf(unit, isLive), dueMs: isLive ? windowEndMs : 0 });
+        await feed.waiting.addGrown({ ...foundOf(unit, isLive), dueMs: isLive ? windowEndMs : AT_ONCE });
         await (isLive ? starter.start("live", windowEndMs) : starter.start("backlog"));
       }),
     ),

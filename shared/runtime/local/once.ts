@@ -5,11 +5,11 @@ import { pause } from "../../support/backoff.ts";
 import { type App, type Feed, watchOf } from "../app.ts";
 import { takeOver } from "../earlier/take-over.ts";
 import { listStretch, type Pass } from "../find/backlog.ts";
-import { SCHEDULED_RUN } from "../find/found.ts";
 import { sweepLive } from "../find/sweep.ts";
+import { addRun } from "../find/timetable.ts";
 import { describeFeed, reporting } from "../report.ts";
-import { type StoredEntry, timeText } from "../schedule/entry.ts";
-import { LANES } from "../schedule/lanes.ts";
+import { AT_ONCE, type StoredEntry, timeText } from "../schedule/entry.ts";
+import { LANE_NAMES } from "../schedule/lanes.ts";
 import { RETRY } from "../schedule/policy.ts";
 import { wakeLanes } from "../schedule/wake.ts";
 import type { Stepper } from "./stepper.ts";
@@ -20,8 +20,6 @@ const LOOK_MS = 300;
 export interface Runner {
   readonly app: App;
   readonly stepper: Stepper;
-  /** How many bytes this process has committed, which shows whether a try got anywhere. */
-  committedBytes(): number;
 }
 
 async function runLanes({ stepper }: Runner, feed: Feed): Promise<void> {
@@ -31,33 +29,42 @@ async function runLanes({ stepper }: Runner, feed: Feed): Promise<void> {
 
 /** Ends the waits that failures have set, those of an earlier run too. */
 async function makeDue({ waiting }: Feed, entries: readonly StoredEntry[]): Promise<void> {
-  for (const lane of LANES) {
+  for (const lane of LANE_NAMES) {
     const outage = await waiting.outage(lane);
-    if (outage) await waiting.setOutage(lane, { ...outage, dueMs: 0 });
+    if (outage) await waiting.setOutage(lane, { ...outage, dueMs: AT_ONCE });
   }
   await waiting.update(
-    entries.filter(({ task, dueMs }) => !task && dueMs > 0).map((entry) => ({ ...entry, dueMs: 0 })),
+    entries.filter(({ task, dueMs }) => !task && dueMs !== AT_ONCE).map((entry) => ({ ...entry, dueMs: AT_ONCE })),
   );
+}
+
+/** Whether a unit has been finished, or was tried and got further, which starts its count of failures anew. */
+function hasProgressed(before: readonly StoredEntry[], after: readonly StoredEntry[]): boolean {
+  const earlier = new Map(before.map(({ unit, failures }) => [unit, failures]));
+  const gotFurther = ({ unit, dueMs, failures }: StoredEntry): boolean =>
+    dueMs !== AT_ONCE && failures <= (earlier.get(unit) ?? 0);
+  return after.length < before.length || after.some(gotFurther);
 }
 
 /** Works until all that is on the input's list now is done, here or elsewhere, or the tries run out. Gives what is left. */
 async function workOff(runner: Runner, feed: Feed): Promise<StoredEntry[]> {
   const { signal, log } = runner.app.host;
   const where = odata`found le ${timeText(Date.now())}`;
-  let before = { entries: Number.POSITIVE_INFINITY, bytes: 0 };
+  let left = await feed.waiting.all(where);
   let hasWaited = false;
-  for (let tries = 1; ; ) {
-    const left = await feed.waiting.all(where);
+  // The try that left these entries was the first.
+  for (let failedTries = 1; left.length > 0 && failedTries < RETRY.onceTries; ) {
     const isTaken = left.some(({ task, dueMs }) => task && dueMs > Date.now());
-    if (left.length < before.entries || runner.committedBytes() > before.bytes) tries = 1;
-    if (left.length === 0 || (!isTaken && tries++ === RETRY.onceTries)) return left;
-    before = { entries: left.length, bytes: runner.committedBytes() };
     if (isTaken && !hasWaited) log.info("waiting for work that has been taken elsewhere", describeFeed(feed));
     hasWaited ||= isTaken;
-    if (!(await pause(LOOK_MS, signal))) return left;
+    if (!(await pause(LOOK_MS, signal))) break;
     if (!isTaken) await makeDue(feed, left);
     await runLanes(runner, feed);
+    const before = left;
+    left = await feed.waiting.all(where);
+    failedTries = isTaken || hasProgressed(before, left) ? 1 : failedTries + 1;
   }
+  return left;
 }
 
 /** Lists and reads every blob. It shares no pass with other processes, because it must see each page itself. */
@@ -86,7 +93,7 @@ export async function runOnce(runner: Runner, feed: Feed): Promise<boolean> {
       if (!(await sweepAll(runner, feed, watch, live))) return false;
     } else {
       await takeOver(feed);
-      await feed.waiting.add([SCHEDULED_RUN]);
+      await addRun(feed);
       await runLanes(runner, feed);
     }
     const left = await workOff(runner, feed);

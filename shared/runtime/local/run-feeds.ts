@@ -8,7 +8,7 @@ import { sweepLive } from "../find/sweep.ts";
 import { tick, timetableOf } from "../find/timetable.ts";
 import { keepHouseIfDue } from "../housekeeping.ts";
 import { reporting } from "../report.ts";
-import type { Activities, TaskReport } from "../schedule/messages.ts";
+import type { Activities } from "../schedule/messages.ts";
 import { wakeLanes } from "../schedule/wake.ts";
 import { type Runner, runOnce } from "./once.ts";
 import { Stepper } from "./stepper.ts";
@@ -69,7 +69,7 @@ async function followSchedule({ app, stepper }: Runner, feed: Feed, timetable: T
     const ticked = await attempt(tick(app, feed, timetable, stepper, Date.now()));
     if (ticked && ticked.value === undefined) {
       await stepper.idle();
-      if (!(await feed.waiting.has())) return true;
+      if ((await attempt(reporting(app, feed, "", () => feed.waiting.has())))?.value === false) return true;
     }
     const untilNextMs = (ticked?.value ?? Number.POSITIVE_INFINITY) - Date.now();
     const isOverdue = untilNextMs <= 0 && timetable.catchUp;
@@ -90,22 +90,10 @@ async function runFeed(runner: Runner, feed: Feed, once: boolean): Promise<boole
 
 /** Runs the inputs that resume, until they end or the host's signal aborts. Returns whether all was delivered. */
 export async function runFeeds(app: App, { once, parallelTasks, wrap }: FeedOptions): Promise<boolean> {
-  let committedBytes = 0;
-  const count = (report: TaskReport): TaskReport => {
-    committedBytes += report.bytes;
-    return report;
-  };
-  const stepper: Stepper = new Stepper(
-    () => ({
-      ...activities,
-      runTask: (task) => activities.runTask(task).then(count),
-      deliverTask: (task) => activities.deliverTask(task).then(count),
-    }),
-    parallelTasks,
-  );
+  const stepper: Stepper = new Stepper(() => activities, parallelTasks);
   const own = createActivities(app, stepper);
   const activities = (await wrap?.(own, app)) ?? own;
-  const runner = { app, stepper, committedBytes: () => committedBytes };
+  const runner = { app, stepper };
   const housekeeping = setInterval(() => void keepHouseIfDue(app), HOUSEKEEPING_CHECK_MS);
   try {
     const results = await Promise.all(app.feeds.map((feed) => attempt(runFeed(runner, feed, once))));

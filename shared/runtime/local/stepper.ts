@@ -1,5 +1,6 @@
 import pLimit from "p-limit";
 import { pause } from "../../support/backoff.ts";
+import { memoize } from "../../support/lazy.ts";
 import type { Lane } from "../schedule/lanes.ts";
 import type { Activities, ActivityName, Round, Starter } from "../schedule/messages.ts";
 import { drainLane } from "../schedule/orchestrator.ts";
@@ -23,7 +24,7 @@ export class Stepper implements Starter {
   readonly #parallel: number;
   readonly #running = new Map<Promise<void>, Lane>();
   /** Planners that ran together would reach for the same entries. */
-  readonly #planners = { live: pLimit(1), backlog: pLimit(1), retry: pLimit(1) };
+  readonly #plannerOf = memoize((_lane: Lane) => pLimit(1));
 
   /** The activities come late, because one of them starts orchestrations. */
   constructor(activities: () => Activities, parallel: number) {
@@ -56,7 +57,7 @@ export class Stepper implements Starter {
 
   async #run(first: Round): Promise<void> {
     const rounds = [first];
-    const planner = this.#planners[first.lane];
+    const planner = this.#plannerOf(first.lane);
     const host: Steps<Step> = {
       now: () => Date.now(),
       sleepUntil: (ms) => () => pause(ms - Date.now()),

@@ -10,7 +10,7 @@ export interface Entry {
   readonly task: string;
   /** How many tries in a row have failed. */
   readonly failures: number;
-  /** The most units that its task may have. While it is taken, how many that task has. */
+  /** The most units that its task may have. Taking it sets this to the task's size, which a failure then halves. */
   readonly taskUnits: number;
   /** About how much there is to read. */
   readonly bytes: number;
@@ -22,7 +22,11 @@ export interface Entry {
 
 export type StoredEntry = Entry & { readonly key: string; readonly etag: string };
 
-/** For a unit with more to read than can be told. The service takes a plain number for a 32-bit one. */
+/** A `dueMs` that has come by every clock. */
+export const AT_ONCE = 0;
+/** The `liveUntilMs` of a blob that was old when it was found. */
+export const NEVER_LIVE = 0;
+/** For a unit with more to read than can be told, which counts as large. The service takes a plain number for a 32-bit one. */
 export const VERY_MANY_BYTES = 2 ** 31 - 1;
 
 /** Times are stored as text, which a filter can compare. */

@@ -3,8 +3,9 @@ import pLimit from "p-limit";
 import { type App, type Feed, stagesOf } from "../app.ts";
 import { describeFeed, report } from "../report.ts";
 import type { StoredEntry } from "./entry.ts";
+import { LANES } from "./lanes.ts";
 import type { Activities, Round, Starter, Task } from "./messages.ts";
-import { afterTaskFailure, TASK } from "./policy.ts";
+import { afterTaskFailure, mostBytesOf, TASK } from "./policy.ts";
 import { wakeLanes } from "./wake.ts";
 
 /** More at once would pass the 2,000 rows a second that a table partition takes. */
@@ -15,13 +16,13 @@ const PROBE_CHOICE = 100;
 /** A portion of a task, before it is taken. */
 type Draft = { readonly feed: Feed; readonly entries: StoredEntry[]; readonly outageFailures: number };
 
-/** One input's failure must stop no other. */
-const reported = (app: App, feed: Feed, error: unknown): Promise<undefined> =>
+/** Reports one input's failure, which must stop no other. */
+const passOver = (app: App, feed: Feed, error: unknown): Promise<undefined> =>
   report(app, feed, "", error).then(() => undefined);
 
 /** A single unit always fits. */
 function fitTogether(entries: readonly StoredEntry[]): boolean {
-  const bytes = entries.reduce((sum, entry) => sum + entry.bytes, 0);
+  const bytes = entries.reduce((sum, entry) => sum + Math.min(entry.bytes, mostBytesOf(entry)), 0);
   return entries.length === 1 || (bytes <= TASK.bytes && entries.every(({ taskUnits }) => entries.length <= taskUnits));
 }
 
@@ -30,9 +31,10 @@ async function* dueEntries(
   { waiting }: Feed,
   { lane, width, startMs, bookmark }: Round,
 ): AsyncGenerator<StoredEntry, void> {
-  // The retry lane's clock stands still, so that each entry gets its try before any gets a second.
-  const dueMs = lane === "retry" ? startMs : Math.max(startMs, Date.now());
-  const likely = bookmark ? 2 * bookmark.entries + 1 : width * TASK.units;
+  // A retry lane's clock stands still, so that each entry gets its try before any gets a second.
+  const dueMs = LANES[lane].isRetry ? startMs : Math.max(startMs, Date.now());
+  // One more shows where the last task ends.
+  const likely = (bookmark?.entries ?? width * TASK.units) + 1;
   for await (const entry of waiting.due(lane, dueMs, likely))
     yield entry.task ? { ...entry, ...afterTaskFailure(entry, Date.now()) } : entry;
 }
@@ -70,7 +72,7 @@ async function draftTasks(app: App, round: Round): Promise<{ tasks: Draft[][]; n
   const tasks: Draft[][] = [];
   for (let turn = turns.shift(); turn; turn = turns.shift()) {
     const { feed, drafts } = turn;
-    const draft = (await drafts.next().catch((error: unknown) => reported(app, feed, error)))?.value;
+    const draft = (await drafts.next().catch((error: unknown) => passOver(app, feed, error)))?.value;
     if (!draft) continue;
     const fits = (task: Draft[]): boolean =>
       task.every((other) => other.feed !== feed && other.feed.pipeline === feed.pipeline) &&
@@ -79,7 +81,7 @@ async function draftTasks(app: App, round: Round): Promise<{ tasks: Draft[][]; n
     if (withRoom) withRoom.push(draft);
     else if (tasks.length < round.width) tasks.push([draft]);
     else return { tasks, nextFeed: app.feeds.indexOf(feed) };
-    turns.push(turn);
+    if (tasks.length < round.width) turns.push(turn);
   }
   return { tasks, nextFeed: 0 };
 }
@@ -113,10 +115,10 @@ export async function planTasks(app: App, round: Round, starter: Starter): Retur
     ? { tasks: [], nextFeed: 0 }
     : await draftTasks(app, round);
   const taken = await pLimit(PARALLEL_TAKES).map(drafted, (drafts) =>
-    take(app, drafts, round).catch((error: unknown) => reported(app, (drafts[0] as Draft).feed, error)),
+    take(app, drafts, round).catch((error: unknown) => passOver(app, (drafts[0] as Draft).feed, error)),
   );
   if (drafted.length === 0 && round.bookmark?.hasLeftovers)
-    for (const feed of app.feeds) await wakeLanes(feed, starter, round.lane);
+    for (const feed of app.feeds) await wakeLanes(feed, starter);
   const entries = drafted.flat().reduce((sum, draft) => sum + draft.entries.length, 0);
   return { tasks: taken.filter((task) => task !== undefined), bookmark: { feed: nextFeed, entries } };
 }

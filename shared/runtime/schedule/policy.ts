@@ -6,7 +6,7 @@ const MINUTE_MS = 60_000;
 
 export const TASK = {
   units: 300,
-  /** What is planned. A unit with more than this to read is backlog. */
+  /** What is planned. A unit with more than this to read is large. */
   bytes: 8 * 2 ** 20,
   /** Blobs grow and unpack. Past this much, a task leaves its other units for the next. */
   mostBytes: 16 * 2 ** 20,
@@ -23,7 +23,7 @@ export const RETRY = {
   firstWaitMs: SECOND_MS,
   /** An outage's is under a minute, so that each tick of the timer may probe. */
   longestWaitMs: { live: 2 * MINUTE_MS, old: 10 * MINUTE_MS, outage: 50 * SECOND_MS },
-  /** With this many failures in a row, a unit waits in the retry lane, where it delays no healthy one. */
+  /** With this many failures in a row, a unit waits in a retry lane, where it delays no healthy one. */
   failuresToRetryLane: 2,
   /** How often a checkpointed stage is run before its task fails. */
   stageTries: 3,
@@ -44,9 +44,13 @@ export function afterFailure(entry: Entry, nowMs: number): Entry {
   return { ...entry, failures, dueMs: nowMs + waitMs(failures, longestMs), taskUnits: TASK.units };
 }
 
-/** The entry after its task failed as a whole, or died. One unit may be the cause, so its next task is half the size. */
+/**
+ * The entry after its task failed as a whole, or died. One unit may be the cause, so its next task is half the size.
+ * Its wait grows only once it has failed alone, since until then it may be a bystander.
+ */
 export function afterTaskFailure(entry: Entry, nowMs: number): Entry {
-  return { ...afterFailure(entry, nowMs), taskUnits: Math.ceil(entry.taskUnits / 2) };
+  const failed = { ...afterFailure(entry, nowMs), taskUnits: Math.ceil(entry.taskUnits / 2) };
+  return entry.taskUnits > 1 ? { ...failed, dueMs: nowMs + RETRY.firstWaitMs } : failed;
 }
 
 /** How much a task may read of the unit. Its size may be the cause of a failure, so each one halves that. */

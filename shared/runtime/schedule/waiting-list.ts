@@ -3,7 +3,7 @@ import type { Partition, Query } from "../state/partition.ts";
 import { rowKeyOf, type SortKey } from "../state/row-set.ts";
 import { type Row, readRow, writeRow } from "../state/rows.ts";
 import { applyChanges } from "../state/transactions.ts";
-import { type Entry, entryOf, rowOf, type StoredEntry, timeText } from "./entry.ts";
+import { AT_ONCE, type Entry, entryOf, NEVER_LIVE, rowOf, type StoredEntry, timeText } from "./entry.ts";
 import { type Lane, laneFilter } from "./lanes.ts";
 import { type Outage, TASK } from "./policy.ts";
 
@@ -32,7 +32,7 @@ export class WaitingList {
 
   #newRow(partition: Partition, found: Found): Row {
     const untried = { task: "", failures: 0, taskUnits: TASK.units, hasGrown: false };
-    return this.#row(partition, { ...found, ...untried, dueMs: found.dueMs ?? 0, foundMs: Date.now() });
+    return this.#row(partition, { ...found, ...untried, dueMs: found.dueMs ?? AT_ONCE, foundMs: Date.now() });
   }
 
   /** Adds the units that have no entry. One that has keeps its clock. Returns how many were new. */
@@ -98,18 +98,18 @@ export class WaitingList {
   }
 
   /** The entries that are due by `dueMs`, in one lane or in all. `size` is how many are likely to be wanted. */
-  due(lane: Lane | undefined, dueMs: number, size: number): AsyncGenerator<StoredEntry, void> {
+  due(lane: Lane | "notLive" | undefined, dueMs: number, size: number): AsyncGenerator<StoredEntry, void> {
     const isDue = odata`due le ${timeText(dueMs)}`;
     return this.list({ where: lane ? `${isDue} and ${laneFilter(lane, Date.now())}` : isDue, size });
   }
 
-  async hasDue(lane?: Lane): Promise<boolean> {
+  async hasDue(lane?: Lane | "notLive"): Promise<boolean> {
     return !(await this.due(lane, Date.now(), 1).next()).done;
   }
 
-  /** Whether a unit that was found as an old one has yet to be read, or to move to the retry lane. */
+  /** Whether a unit that was found as an old one has yet to be read, or to move to a retry lane. */
   hasOld(): Promise<boolean> {
-    return this.has(`${laneFilter("backlog", Date.now())} and ${odata`liveUntil eq ${timeText(0)}`}`);
+    return this.has(`${laneFilter("backlog", Date.now())} and ${odata`liveUntil eq ${timeText(NEVER_LIVE)}`}`);
   }
 
   async has(where?: string): Promise<boolean> {
@@ -123,8 +123,6 @@ export class WaitingList {
   }
 
   async setOutage(lane: Lane, outage: Outage | undefined): Promise<void> {
-    // Its units are the likeliest cause themselves, and each has its own wait.
-    if (lane === "retry") return;
     const partition = await this.#partition();
     const rowKey = `outage-${lane}`;
     if (outage) await partition.overwrite({ partitionKey: partition.key, rowKey, ...writeRow(outage) });

@@ -59,18 +59,16 @@ export interface Status {
   readonly pipelines: readonly PipelineStatus[];
 }
 
-async function measure({ pipeline, input, cursors }: Feed): Promise<Progress> {
+/** A blob that keeps growing always looks freshly written, so the lag is at least the wait of the oldest entry. */
+async function measure(feed: Feed): Promise<Progress> {
+  const { pipeline, input, cursors, waiting } = feed;
   await pipeline.started(input.instance);
-  return input.instance.progress(cursors);
-}
-
-async function surveyWaiting({ waiting }: Feed): Promise<{ failingBlobs: number; oldestMs: number }> {
-  const survey = { failingBlobs: 0, oldestMs: Number.POSITIVE_INFINITY };
-  for await (const { failures, foundMs } of waiting.list()) {
-    if (failures > 0) survey.failingBlobs++;
-    survey.oldestMs = Math.min(survey.oldestMs, foundMs);
-  }
-  return survey;
+  const progress = await input.instance.progress(cursors);
+  if (progress.bytesBehind === 0) return progress;
+  let { lagSeconds } = progress;
+  for await (const { foundMs } of waiting.list())
+    lagSeconds = Math.max(lagSeconds ?? 0, Math.round((Date.now() - foundMs) / 1000));
+  return { ...progress, lagSeconds };
 }
 
 /** Where the input stands, in words. The input itself knows nothing of blobs that are gone, or of a sweep that has stopped. */
@@ -88,11 +86,11 @@ async function inputStatus(
   deadLetters: number,
   nowMs: number,
 ): Promise<{ status: InputStatus; total: Tally }> {
-  const [minutes, storedError, lastSweepMs, { failingBlobs, oldestMs }, [measured]] = await Promise.all([
+  const [minutes, storedError, lastSweepMs, { length: failingBlobs }, [measured]] = await Promise.all([
     feed.counters.since(nowMs - TOTALS_HOURS * 60 * MINUTE_MS),
     feed.counters.lastError(),
     feed.counters.lastSweepMs(),
-    surveyWaiting(feed),
+    feed.waiting.all("failures gt 0"),
     Promise.allSettled([measure(feed)]),
   ]);
   const progress = measured.status === "fulfilled" ? measured.value : undefined;
@@ -116,18 +114,13 @@ async function inputStatus(
   const lastBusyMs = Math.max(...minutes.keys());
   const lately = [...minutes].filter(([minuteMs]) => minuteMs > lastBusyMs - LATELY_MS).map(([, tally]) => tally);
   const total = [...minutes.values()].reduce(addTally, emptyTally());
-  // A blob that keeps growing always looks freshly written, so its lag alone cannot show that nothing reads it.
-  const hasUnread = Boolean(progress?.bytesBehind);
   const unsweptMs = nowMs - (lastSweepMs ?? nowMs);
   const sweepGapMs = (watchOf(feed)?.intervalSeconds ?? 0) * 1000 + SWEEP_NOTE_MS + MINUTE_MS;
-  const isUnswept = hasUnread && unsweptMs > sweepGapMs;
-  const lagSeconds = hasUnread
-    ? Math.max(progress?.lagSeconds ?? 0, Math.round((nowMs - oldestMs) / 1000))
-    : progress?.lagSeconds;
+  const isUnswept = Boolean(progress?.bytesBehind) && unsweptMs > sweepGapMs;
   const signs = {
     refused: deadLetters > 0 && isMuchRefused(lately.reduce(addTally, emptyTally())),
     failing: failingBlobs > 0 || (lastError && !recovered),
-    behind: (lagSeconds ?? 0) > BEHIND_SECONDS || isUnswept,
+    behind: (progress?.lagSeconds ?? 0) > BEHIND_SECONDS || isUnswept,
     incomplete: progress?.unreadableBlobs || total.lostBlobs,
     missing: progress?.isMissing,
   };
@@ -144,7 +137,6 @@ async function inputStatus(
       failingBlobs,
       ...progress,
       cursor: progress && cursorText(progress, total.lostBlobs ?? 0, isUnswept ? unsweptMs : undefined),
-      lagSeconds,
       totals,
       throughput,
       lastError,

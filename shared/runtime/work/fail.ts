@@ -1,8 +1,10 @@
 import { ERROR_KINDS, type ErrorKind, LogflumeError } from "../../support/errors.ts";
 import type { App } from "../app.ts";
 import { report } from "../report.ts";
+import { AT_ONCE } from "../schedule/entry.ts";
 import type { Task } from "../schedule/messages.ts";
-import { afterTaskFailure, outageAfter } from "../schedule/policy.ts";
+import { afterTaskFailure } from "../schedule/policy.ts";
+import { noteOutage } from "./outage.ts";
 import { deleteStaged } from "./staged.ts";
 
 const MARKED = new RegExp(`\\[logflume (${Object.keys(ERROR_KINDS).join("|")})\\] (.*)`);
@@ -24,12 +26,13 @@ function fromHistory(text: string): LogflumeError {
  */
 export async function failTask(app: App, task: Task & { readonly error: string }): Promise<null> {
   const error = fromHistory(task.error);
-  for (const { source, keys, outageFailures } of task.portions) {
+  for (const portion of task.portions) {
+    const { source, keys } = portion;
     const feed = app.feedOf(task.pipeline, source);
     if (!feed) continue;
     const { waiting } = feed;
     if (error.kind === "stopped") {
-      await waiting.release(task.id, keys, (entry) => ({ ...entry, dueMs: 0 }));
+      await waiting.release(task.id, keys, (entry) => ({ ...entry, dueMs: AT_ONCE }));
       continue;
     }
     // If the state is down, this fails too, and the cause must be in the log all the same.
@@ -38,7 +41,7 @@ export async function failTask(app: App, task: Task & { readonly error: string }
     if (entries?.length === 0 && task.portions.length > 1) continue;
     const [first, second] = entries ?? [];
     await report(app, feed, second ? "" : (first?.unit ?? ""), error, { failedBlobs: second && entries?.length });
-    await waiting.setOutage(task.lane, outageAfter(outageFailures + 1, Date.now()));
+    await noteOutage(feed, task, portion);
     await waiting.release(task.id, keys, (entry) => afterTaskFailure(entry, Date.now()));
   }
   if (task.stages) await deleteStaged(app, task);

@@ -9,7 +9,7 @@ import type { Portion, Task } from "../schedule/messages.ts";
 import { TASK } from "../schedule/policy.ts";
 
 /** One input's part of a task, with the entries that the task still has. */
-export interface Held {
+export interface Taken {
   readonly app: App;
   readonly feed: Feed;
   readonly task: Task;
@@ -27,7 +27,7 @@ async function renew({ waiting }: Feed, { id, holdMs }: Task, { keys }: Portion)
   return entries;
 }
 
-async function holding<T>(app: App, task: Task, portion: Portion, work: (held: Held) => Promise<T>): Promise<T[]> {
+async function holding<T>(app: App, task: Task, portion: Portion, work: (taken: Taken) => Promise<T>): Promise<T[]> {
   const feed = app.feedOf(task.pipeline, portion.source);
   const entries = feed && (await renew(feed, task, portion));
   // The input has been edited away, a rival was first, or this activity has run before.
@@ -47,8 +47,8 @@ async function holding<T>(app: App, task: Task, portion: Portion, work: (held: H
   return results;
 }
 
-/** Runs `work` on the task's portions side by side, keeping the hold on their entries. One's failure stops no other. */
-export async function eachPortion<T>(app: App, task: Task, work: (held: Held) => Promise<T>): Promise<T[]> {
+/** Runs `work` on the task's portions side by side, keeping the hold on their entries. If one fails, the others still end. */
+export async function eachPortion<T>(app: App, task: Task, work: (taken: Taken) => Promise<T>): Promise<T[]> {
   const settled = await Promise.allSettled(task.portions.map((portion) => holding(app, task, portion, work)));
   return settled.flatMap((result) => {
     if (result.status === "rejected") throw result.reason;

@@ -4,11 +4,12 @@ import type { Stored } from "../../core/pipeline/cursor-store.ts";
 import type { Plan } from "../../core/pipeline/input.ts";
 import { Shares } from "../../core/pipeline/shares.ts";
 import { asCompleted, merged } from "../../support/concurrency.ts";
-import { type ErrorKind, kindOf, messageOf } from "../../support/errors.ts";
-import { watchOf } from "../app.ts";
+import type { ErrorKind } from "../../support/errors.ts";
+import { type App, watchOf } from "../app.ts";
+import { explain } from "../report.ts";
 import type { Entry } from "../schedule/entry.ts";
 import { mostBytesOf, TASK } from "../schedule/policy.ts";
-import type { Held } from "./hold.ts";
+import type { Taken } from "./hold.ts";
 
 const PARALLEL_FETCHES = 16;
 
@@ -22,8 +23,8 @@ export interface UnitRead {
   readonly unit: string;
   /** The cursor that it was planned from. */
   stored?: Stored<Json>;
-  /** For a plan without slices, its verdict. */
-  idle?: Pick<Plan<Json, Json>, "cursor" | "isLost">;
+  /** Set if there was nothing to read. Such a plan may still change the cursor. */
+  emptyPlan?: Pick<Plan<Json, Json>, "cursor" | "isLost">;
   readonly slices: SliceRead[];
   failure?: Failure;
 }
@@ -32,16 +33,16 @@ export interface UnitRead {
 export class Reader {
   readonly units: UnitRead[] = [];
   readonly shares = new Shares();
-  readonly #held: Held;
+  readonly #taken: Taken;
   #unpackedBytes = 0;
 
-  constructor(held: Held) {
-    this.#held = held;
+  constructor(taken: Taken) {
+    this.#taken = taken;
   }
 
   /** Ends early when the task has had its fill. The units that it has not reached stay due. */
   async *batches(): AsyncGenerator<Batch, void> {
-    const { app, feed, entries } = this.#held;
+    const { app, feed, entries } = this.#taken;
     await feed.pipeline.started(feed.input.instance);
     const cursors = await feed.cursors.units.getEach(entries.map(({ unit }) => unit));
     const fetchUntilMs = Date.now() + TASK.fetchingMs;
@@ -49,7 +50,7 @@ export class Reader {
       Date.now() > fetchUntilMs || app.host.signal.aborted ? undefined : this.#plan(entry, cursors.get(entry.unit)),
     );
     for await (const [{ unit }, outcome] of planned) {
-      if (outcome.status === "rejected") this.units.push({ unit, slices: [], failure: failureOf(outcome.reason) });
+      if (outcome.status === "rejected") this.units.push({ unit, slices: [], failure: failureOf(app, outcome.reason) });
       else if (outcome.value) yield* this.#read(unit, outcome.value);
       if (this.#unpackedBytes >= TASK.mostBytes) return;
     }
@@ -59,22 +60,22 @@ export class Reader {
   async #plan(entry: Entry, found: Stored<Json> | Error | undefined): Promise<Planned | undefined> {
     if (found instanceof Error) throw found;
     const { unit } = entry;
-    const { input, cursors } = this.#held.feed;
-    const bytes = { expected: entry.bytes, most: mostBytesOf(entry) };
-    const plan = await input.instance.plan(unit, found?.value, cursors, bytes);
+    const { input, cursors } = this.#taken.feed;
+    const attempt = { expectedBytes: entry.bytes, mostBytes: mostBytesOf(entry), isRetry: entry.failures > 0 };
+    const plan = await input.instance.plan(unit, found?.value, cursors, attempt);
     if (plan.slices.length === 0 || plan.cursor === undefined) return { plan, stored: found };
-    // The slices depend on this cursor, so it is stored before they are read.
+    // It may record what the slices use, such as a point in time, which a later try must find.
     if (plan.cursor === null) return !found || (await cursors.units.delete(unit, found.etag)) ? { plan } : undefined;
     const etag = await cursors.units.put(unit, plan.cursor, found?.etag);
     return etag === undefined ? undefined : { plan, stored: { name: unit, value: plan.cursor, etag } };
   }
 
   async *#read(unit: string, { plan, stored }: Planned): AsyncGenerator<Batch, void> {
-    const watch = watchOf(this.#held.feed);
+    const watch = watchOf(this.#taken.feed);
     const mayGrow = !watch?.isOld?.(unit);
     const slices = plan.slices.map((slice): SliceRead => ({ slice, share: this.shares.add(mayGrow), bytes: 0 }));
-    const idle = slices.length === 0 ? { cursor: plan.cursor, isLost: plan.isLost } : undefined;
-    const read: UnitRead = { unit, stored, slices, idle };
+    const emptyPlan = slices.length === 0 ? { cursor: plan.cursor, isLost: plan.isLost } : undefined;
+    const read: UnitRead = { unit, stored, slices, emptyPlan };
     this.units.push(read);
     yield* merged(slices.map((slice) => this.#readSlice(read, slice)));
   }
@@ -84,9 +85,9 @@ export class Reader {
       for (const { origin } of events) this.shares.assign(origin, slice.share);
       for (const { record } of rejects) this.shares.assign(record.origin, slice.share);
     };
-    let batches: ReturnType<Held["feed"]["input"]["instance"]["read"]> | undefined;
+    let batches: ReturnType<Taken["feed"]["input"]["instance"]["read"]> | undefined;
     try {
-      batches = this.#held.feed.input.instance.read(read.unit, slice.slice);
+      batches = this.#taken.feed.input.instance.read(read.unit, slice.slice);
       let next = await batches.next();
       for (; !next.done; next = await batches.next()) {
         this.#unpackedBytes += next.value.bytes ?? 0;
@@ -95,7 +96,7 @@ export class Reader {
       slice.result = next.value.result;
       slice.bytes = next.value.bytesRead;
     } catch (error) {
-      read.failure ??= failureOf(error);
+      read.failure ??= failureOf(this.#taken.app, error);
     } finally {
       // Lets the input release what it holds, if the task has failed meanwhile.
       await batches?.return({ result: null, bytesRead: 0 });
@@ -105,10 +106,13 @@ export class Reader {
 
 type Planned = { readonly plan: Plan<Json, Json>; readonly stored?: Stored<Json> };
 
-export const failureOf = (error: unknown): Failure => ({ kind: kindOf(error), message: messageOf(error) });
+export function failureOf(app: App, error: unknown): Failure {
+  const { kind, message } = explain(app, error);
+  return { kind, message };
+}
 
 /** Why the unit was not delivered whole: it could not be read, or an output has held its events. */
 export function failureOfUnit({ failure, slices }: UnitRead, shares: Shares): Failure | undefined {
-  const held = slices.map(({ share }) => shares.all[share]?.held).find(Boolean);
-  return failure ?? (held ? { kind: "unavailable", message: held } : undefined);
+  const [reason] = slices.flatMap(({ share }) => shares.all[share]?.held ?? []);
+  return failure ?? (reason === undefined ? undefined : { kind: "unavailable", message: reason });
 }

@@ -3,7 +3,7 @@ import { type PackedBatch, type PackedEvent, packBatch, packEvent, unpackBatch }
 import type { Batch } from "../../core/pipeline/batch.ts";
 import { admit, bury, type Delivery, makeRoom } from "../../core/pipeline/deliver.ts";
 import type { Shares } from "../../core/pipeline/shares.ts";
-import type { Held } from "./hold.ts";
+import type { Taken } from "./hold.ts";
 
 /** Inputs give small batches; each blob costs two storage calls a stage, so it holds several. */
 export const EVENTS_PER_PART = 5000;
@@ -15,20 +15,20 @@ type Part = PackedBatch & { readonly shares: readonly number[] };
 
 /** The blobs that hold one portion's events between checkpointed stages. */
 export class StagedParts {
-  readonly #held: Held;
+  readonly #taken: Taken;
   readonly #prefix: string;
 
-  constructor(held: Held, prefix: string) {
-    this.#held = held;
+  constructor(taken: Taken, prefix: string) {
+    this.#taken = taken;
     this.#prefix = prefix;
   }
 
   async #write(name: string, value: unknown): Promise<void> {
-    await this.#held.app.documents.write(`${this.#prefix}/${name}`, value);
+    await this.#taken.app.documents.write(`${this.#prefix}/${name}`, value);
   }
 
   #read<T>(name: string): Promise<T> {
-    return this.#held.app.documents.read<T>(`${this.#prefix}/${name}`);
+    return this.#taken.app.documents.read<T>(`${this.#prefix}/${name}`);
   }
 
   note<T>(stage: number, value: T): Promise<void> {
@@ -53,12 +53,12 @@ export class StagedParts {
 
   /** The events as the input gave them. They are stored apart only if the input's common options change them. */
   originals(part: number): Promise<Event[]> {
-    return this.load(this.#held.feed.input.decorate ? "original" : 0, part);
+    return this.load(this.#taken.feed.input.decorate ? "original" : 0, part);
   }
 
   /** Stores what the input gives as stage 0. Returns the number of parts. */
   async fill(delivery: Delivery, batches: AsyncIterable<Batch>): Promise<number> {
-    const { input, pipeline } = this.#held.feed;
+    const { input, pipeline } = this.#taken.feed;
     const mostBytes = BYTES_PER_PART[pipeline.copying ? "beforeSplit" : "usual"];
     const events: Event[] = [];
     const originals: PackedEvent[] = [];

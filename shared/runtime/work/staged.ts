@@ -11,7 +11,7 @@ import { LogflumeError } from "../../support/errors.ts";
 import { type App, revisionOf } from "../app.ts";
 import type { StagedTask, Task, TaskReport } from "../schedule/messages.ts";
 import { commit } from "./commit.ts";
-import { eachPortion, type Held } from "./hold.ts";
+import { eachPortion, type Taken } from "./hold.ts";
 import { Reader, type UnitRead } from "./read.ts";
 import { deliveryOf, trialOf } from "./run.ts";
 import { StagedParts } from "./staged-parts.ts";
@@ -32,14 +32,14 @@ const storable = ({ all }: Shares): Checkpoint["shares"] =>
 const sharesOf = ({ shares }: Checkpoint): Shares =>
   new Shares(shares.map((share) => ({ ...share, partials: new Map(share.partials) })));
 
-function partsIn(folder: string, held: Held): StagedParts {
-  const { feed, task, portion } = held;
+function partsIn(folder: string, taken: Taken): StagedParts {
+  const { feed, task, portion } = taken;
   if (revisionOf(feed.pipeline) !== task.stages?.revision)
     throw new LogflumeError(
       "config",
       `the pipeline ${task.pipeline} changed while a task was between stages; its blobs will be read again`,
     );
-  return new StagedParts(held, `staged/${task.id}/${folder}/${task.portions.indexOf(portion)}`);
+  return new StagedParts(taken, `staged/${task.id}/${folder}/${task.portions.indexOf(portion)}`);
 }
 
 /** Runs `work` on each part of a stage, and makes dead letters of its failures. */
@@ -58,11 +58,11 @@ async function eachPart(
 
 export async function readTask(app: App, task: Task): Promise<StagedTask> {
   const folder = randomUUID();
-  await eachPortion(app, task, async (held) => {
+  await eachPortion(app, task, async (taken) => {
     const startedMs = Date.now();
-    const parts = partsIn(folder, held);
-    const reader = new Reader(held);
-    const delivery = deliveryOf(held, reader.shares);
+    const parts = partsIn(folder, taken);
+    const reader = new Reader(taken);
+    const delivery = deliveryOf(taken, reader.shares);
     const count = await parts.fill(delivery, reader.batches());
     const { tally } = delivery.run;
     await parts.note<Checkpoint>(0, {
@@ -78,12 +78,12 @@ export async function readTask(app: App, task: Task): Promise<StagedTask> {
 
 export async function filterTask(app: App, task: StagedTask): Promise<StagedTask> {
   const { folder, stage } = task;
-  await eachPortion(app, task, async (held) => {
-    const { pipeline } = held.feed;
-    const parts = partsIn(folder, held);
+  await eachPortion(app, task, async (taken) => {
+    const { pipeline } = taken.feed;
+    const parts = partsIn(folder, taken);
     const checkpoint = await parts.noted<Checkpoint>(stage);
     const shares = sharesOf(checkpoint);
-    const delivery = deliveryOf(held, shares);
+    const delivery = deliveryOf(taken, shares);
     const [from, to] = pipeline.filters.boundaries.slice(stage);
     await eachPart(parts, stage, checkpoint.parts, delivery, async (batch, part) => {
       const { events, failures } = await runFilters(pipeline, batch, delivery.run, from, to);
@@ -97,8 +97,8 @@ export async function filterTask(app: App, task: StagedTask): Promise<StagedTask
 }
 
 export async function deliverTask(app: App, task: StagedTask): Promise<TaskReport[]> {
-  const reports = await eachPortion(app, task, async (held) => {
-    const parts = partsIn(task.folder, held);
+  const reports = await eachPortion(app, task, async (taken) => {
+    const parts = partsIn(task.folder, taken);
     const checkpoint = await parts.noted<Checkpoint>(task.stage);
     const deliver = (delivery: Delivery): Promise<void> =>
       eachPart(parts, task.stage, checkpoint.parts, delivery, (events) =>
@@ -106,12 +106,12 @@ export async function deliverTask(app: App, task: StagedTask): Promise<TaskRepor
       );
     const shares = sharesOf(checkpoint);
     const tried = sharesOf(checkpoint);
-    const trial = trialOf(held, tried);
+    const trial = trialOf(taken, tried);
     if (trial) await deliver(trial);
     for (const [index, share] of shares.all.entries()) share.held = tried.all[index]?.held;
-    const delivery = deliveryOf(held, shares);
+    const delivery = deliveryOf(taken, shares);
     await deliver(delivery);
-    return commit(held, { ...checkpoint, shares, tally: addTally(delivery.run.tally, checkpoint.tally) });
+    return commit(taken, { ...checkpoint, shares, tally: addTally(delivery.run.tally, checkpoint.tally) });
   });
   await deleteStaged(app, task);
   return reports;

@@ -137,14 +137,14 @@ export async function createBlobInput(
       sortKey: sortKeyOf,
       lastHour: (nowMs) => lastHour(source, nowMs),
     },
-    async plan(name, cursor, cursors, bytes) {
-      const sliceBytes = Math.min(source.sliceBytes, bytes?.most ?? source.sliceBytes);
+    async plan(name, cursor, cursors, attempt) {
+      const sliceBytes = Math.min(source.sliceBytes, attempt?.mostBytes ?? source.sliceBytes);
       const planned = await plan(
         { ...source, sliceBytes },
         await baselineOf(cursors)(),
         name,
         cursor,
-        bytes?.expected ?? sliceBytes,
+        attempt?.expectedBytes ?? sliceBytes,
       );
       for (const slice of planned.plan.slices) downloads.set(slice, planned.fetched);
       return planned.plan;

@@ -8,6 +8,8 @@ import type { InputContext, InputSettings } from "./settings.ts";
 
 /** How long a slice reads before it reports where it stands. */
 export const ROUND_SECONDS = 60;
+/** How long a run may wait for its next task. */
+const WAIT_SECONDS = 300;
 /** Elasticsearch adds a tiebreaker of its own to a search in a point in time. This passes over every hit of a key. */
 const HIGHEST_TIEBREAKER = 2n ** 63n - 1n;
 const WHOLE = { allow_partial_search_results: false };
@@ -23,14 +25,10 @@ export class Searcher {
   readonly #policy: RetryPolicy;
   readonly #log: Logger;
 
-  constructor(
-    connection: SearchConnection,
-    { index, scroll, slices, retries }: InputSettings,
-    { signal, log }: InputContext,
-  ) {
+  constructor(connection: SearchConnection, { index, scroll, retries }: InputSettings, { signal, log }: InputContext) {
     this.#connection = connection;
     this.#index = apiPath`/${index}`;
-    this.#keepAlive = `${Math.ceil(scroll + slices * ROUND_SECONDS)}s`;
+    this.#keepAlive = `${Math.ceil(scroll + WAIT_SECONDS)}s`;
     this.#policy = { retries, firstMs: 500, longestMs: 10_000, signal, log };
     this.#log = log;
   }

@@ -27,7 +27,7 @@ export const INPUT_SETTINGS = {
   size: setting(types.integer({ minimum: 1 }), "Hits in a page.").default(1000),
   slices: setting(
     types.integer({ minimum: 1, maximum: 1024 }),
-    "How many parts are read in parallel. More than the index has shards is slow.",
+    "How many parts are fetched side by side, by one instance or thread. More than the index has shards is slow.",
   ).default(1),
   search_api: setting(
     types.oneOf("auto", "search_after", "scroll"),
@@ -35,7 +35,7 @@ export const INPUT_SETTINGS = {
   ).default("auto"),
   scroll: setting(
     types.parsed("time", parseSeconds),
-    "How long the server keeps an idle point in time or scroll. A minute for each slice is added, since slices may wait their turn.",
+    "How long the server keeps an idle point in time or scroll. Five minutes are added, since a long run may wait its turn between tasks.",
   ).default("1m"),
   retries: setting(
     types.integer({ minimum: 0 }),

@@ -16,7 +16,12 @@ import type { PollRequest } from "./requests.ts";
 const BATCH_RECORDS = 1000;
 
 /** How many polls of each URL were delivered. `series` keeps identities apart if the state is ever reset. */
-type Cursor = { series: string; delivered: (readonly [name: string, polls: number])[] };
+type Cursor = {
+  series: string;
+  delivered: (readonly [name: string, polls: number])[];
+  /** The URLs whose polls of the last run were not delivered. A retry polls only these. */
+  undelivered?: string[];
+};
 type Slice = { name: string; series: string; number: number };
 
 export type Endpoints = ReadonlyMap<string, { request: PollRequest; client: Client }>;
@@ -36,11 +41,15 @@ export function createInput(
     source: `http_poller/${id}`,
     trigger: { kind: "schedule", schedule, catchUp: false },
 
-    async plan(_unit, stored) {
-      const cursor = stored ?? { series: randomUUID(), delivered: [] };
-      const [{ series }, delivered] = [cursor, new Map(cursor.delivered)];
-      const slices = [...endpoints.keys()].map((name) => ({ name, series, number: (delivered.get(name) ?? 0) + 1 }));
-      return { slices, cursor: stored ? undefined : cursor };
+    async plan(_unit, stored, _cursors, attempt) {
+      const { undelivered, ...cursor }: Cursor = stored ?? { series: randomUUID(), delivered: [] };
+      const wanted = attempt?.isRetry ? undelivered : undefined;
+      const delivered = new Map(cursor.delivered);
+      const slices = [...endpoints.keys()]
+        .filter((name) => wanted?.includes(name) ?? true)
+        .map((name) => ({ name, series: cursor.series, number: (delivered.get(name) ?? 0) + 1 }));
+      // A new run forgets what the last one left, in case it fails as a whole.
+      return { slices, cursor: stored && wanted === undelivered ? undefined : cursor };
     },
 
     async *read(_unit, { name, series, number }) {
@@ -92,14 +101,16 @@ export function createInput(
       return { result: true, bytesRead };
     },
 
-    settle: (_unit, cursor, outcomes) => ({
-      cursor: cursor && {
-        series: cursor.series,
-        delivered: outcomes.map(({ slice, result }) => [slice.name, slice.number - (result ? 0 : 1)]),
-      },
-      covered: outcomes.map(({ result }) => result === true),
-      more: false,
-    }),
+    settle(_unit, cursor, outcomes) {
+      const polled = outcomes.map(({ slice, result }) => [slice.name, slice.number - (result ? 0 : 1)] as const);
+      const delivered = [...new Map([...(cursor?.delivered ?? []), ...polled])];
+      const failed = outcomes.filter(({ result }) => !result).map(({ slice }) => slice.name);
+      return {
+        cursor: cursor && { series: cursor.series, delivered, undelivered: failed.length > 0 ? failed : undefined },
+        covered: outcomes.map(({ result }) => result === true),
+        more: false,
+      };
+    },
 
     async progress(cursors) {
       const delivered = (await cursors.units.get<Cursor>(""))?.value.delivered ?? [];
