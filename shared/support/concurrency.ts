@@ -50,7 +50,12 @@ export async function* withPauses<Item>(items: AsyncIterable<Item>, quietMs: num
 
 /** The items of several generators, each as it comes. All of them run at once, and none gets ahead by more than one. */
 export async function* merged<Item>(sources: readonly AsyncGenerator<Item, void>[]): AsyncGenerator<Item, void> {
-  const pull = async (source: AsyncGenerator<Item, void>) => ({ source, next: await source.next() });
+  const pull = (source: AsyncGenerator<Item, void>) => {
+    const pulled = source.next().then((next) => ({ source, next }));
+    // It may fail while the reader is busy, and is thrown at the next race.
+    pulled.catch(() => {});
+    return pulled;
+  };
   const pending = new Map(sources.map((source) => [source, pull(source)]));
   try {
     while (pending.size > 0) {
