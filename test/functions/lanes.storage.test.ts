@@ -1,250 +1,308 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test, vi } from "vitest";
-import { instanceIdOf } from "../../shared/runtime/app.ts";
+import { expect, test } from "vitest";
 import { blobFunctionName } from "../../shared/runtime/function-names.ts";
-import { later, startDurableHost } from "../helpers/durable-host.ts";
+import { clientsForConnectionString } from "../../shared/runtime/state/account.ts";
+import { later, startDurableHost, stopClock } from "../helpers/durable-host.ts";
 import { scratch } from "../helpers/pipeline.ts";
-import { newContainer, uniqueName } from "../helpers/storage.ts";
+import { azurite, newContainer, uniqueName } from "../helpers/storage.ts";
 import { append, watchedStorage } from "../plugins/inputs/azure-blob-storage/support.ts";
 
-/** A function app that writes a container's lines to a file. */
-async function deploy(settings = "") {
-  const [container, via, out] = [await newContainer(), await watchedStorage(), join(scratch({ out: "" }), "out")];
+const MINUTE_MS = 60_000;
+const OLD_FOLDER = "app/2020/01/01/00";
+const REFUSAL = { status: 403, code: "AuthorizationFailure" };
+
+/** A function app that writes the lines of its containers to a file. Its clock moves only when it is told to. */
+async function deploy({ settings = "", filter = "", stages = "fused", inputs = 1 } = {}) {
+  stopClock();
+  const containers = await Promise.all(Array.from({ length: inputs }, () => newContainer()));
+  const [container] = containers;
   const { containerName } = container;
-  const pipeline = `input { azure_blob_storage { connection_string => "\${LOGFLUME_TRIGGER}" container => "${containerName}" codec => line ${settings} } }
+  const via = await watchedStorage();
+  const out = join(scratch({ out: "" }), "out");
+  const inputOf = (each) =>
+    `azure_blob_storage { connection_string => "\${LOGFLUME_TRIGGER}" container => "${each.containerName}" codec => line ${settings} }`;
+  const pipeline = `input { ${containers.map(inputOf).join(" ")} } filter { ${filter} }
     output { file { path => "${out}" codec => line { format => "%{message}" } } }`;
   const host = await startDurableHost({
     AzureWebJobsStorage: via.connection,
     LOGFLUME_TRIGGER: via.connection,
+    LOGFLUME_STAGES: stages,
     LOGFLUME_PIPELINES: scratch({ [`${uniqueName()}.conf`]: pipeline }),
   });
   const write = (name, line = name) => append(container, name, `${line}\n`);
   const event = (name) => host.fireBlob(blobFunctionName(containerName), containerName, name);
-  const lines = () => readFileSync(out, "utf8").split("\n").slice(0, -1).sort();
+  const lines = () =>
+    readFileSync(out, "utf8")
+      .split("\n")
+      .slice(0, -1)
+      .map((line) => line.trim())
+      .sort();
   const sweep = () => host.fireTimer("sweep").then(host.drain);
-  return { host, via, write, event, lines, sweep };
+  const sweepLater = (ms = MINUTE_MS) => {
+    later(ms);
+    return sweep();
+  };
+  const logged = (message) =>
+    host.logs.map((entry) => JSON.parse(entry.message)).filter(({ logflume }) => logflume === message);
+  const working = () => host.activityCalls.splice(0).filter((name) => name !== "planTasks");
+  const isSource = ({ url }) => url.includes(`/${containerName}`);
+  return { host, via, containers, write, event, lines, sweep, sweepLater, logged, working, isSource };
 }
 
-test("events that come while the orchestration waits are taken in its next round, within 15 seconds", async () => {
-  const { host, write, event, lines } = await deploy();
-  const [later, waits] = [["b", "c"], []];
+/** A task's message names no blobs, so they are looked up on the waiting list. */
+async function blobsOf({ id }) {
+  const table = clientsForConnectionString(azurite()).table("logflumeCursors");
+  const rows = await Array.fromAsync(table.listEntities({ queryOptions: { filter: `task eq '${id}'` } }));
+  return rows.map(({ name }) => JSON.parse(name));
+}
+
+/** Calls `act` before the first task runs. */
+function beforeFirstTask(host, act) {
+  host.beforeActivity = (name) => {
+    if (name !== "runTask") return undefined;
+    host.beforeActivity = () => {};
+    return act();
+  };
+}
+
+test("the events of a window are read together at its end, within 15 seconds", async () => {
+  const { host, write, event, lines, working } = await deploy();
+  const waits = [];
   host.onTimer = async (waitMs) => {
     waits.push(waitMs);
-    for (const name of later.splice(0, 1)) await write(name).then(() => event(name));
+    for (const name of ["b", "c"]) await write(name).then(() => event(name));
   };
   await write("a");
   await event("a");
-  expect([await host.drain(), lines()]).toEqual([["ingestGroups Completed"], ["a", "b", "c"]]);
-  expect(Math.max(...waits)).toBeLessThanOrEqual(15_000);
+  expect([await host.drain(), working(), lines()]).toEqual([["drainLane Completed"], ["runTask"], ["a", "b", "c"]]);
+  expect(waits).toEqual([expect.toSatisfy((waitMs) => waitMs <= 15_000)]);
 });
 
-test("an event that comes after the orchestration's last look starts the next one", async () => {
+test("an event that comes after its window's look is read in the next window", async () => {
   const { host, write, event, lines } = await deploy();
   await write("a");
-  await host.fireTimer("sweep");
-  let trigger;
-  host.beforeActivity = async (name) => {
-    if (name !== "runGroup" || trigger) return;
-    await write("b");
-    const asked = host.statusRequests;
-    trigger = event("b");
-    await vi.waitUntil(() => host.statusRequests > asked, 60_000);
-  };
-  await host.drain();
-  await trigger;
+  await event("a");
+  beforeFirstTask(host, () => write("b").then(() => event("b")));
   await host.drain();
   expect(lines()).toEqual(["a", "b"]);
 });
 
+test("an event for a blob that a task has just read is not left to the sweep", async () => {
+  const { host, via, write, event, lines } = await deploy();
+  await write("a");
+  await event("a");
+  via.before = async ({ method }) => {
+    // The first write after the line is out is the commit.
+    if (method !== "POST" || lines().length === 0) return;
+    via.before = undefined;
+    await write("a", "more");
+    await event("a");
+  };
+  await host.drain();
+  expect(lines()).toEqual(["a", "more"]);
+});
+
 test("an orchestration that never moves is reported and replaced", async () => {
-  const { host, write, lines, sweep } = await deploy();
+  const { host, write, lines, sweepLater, logged } = await deploy();
+  await write(`${OLD_FOLDER}/a`, "a");
+  await host.fireTimer("sweep");
+  const [stuck] = host.instances.values();
+  stuck.isStuck = true;
+  expect([await sweepLater(30 * MINUTE_MS), logged("work failed")]).toEqual([[], []]);
+  await sweepLater(6 * MINUTE_MS);
+  expect(stuck.runtimeStatus).toBe("Terminated");
+  expect(logged("work failed")).toMatchObject([{ error: expect.stringContaining("has made no progress for 36 min") }]);
+  await sweepLater();
+  expect(lines()).toEqual(["a"]);
+});
+
+test("an orchestration that cannot even end is purged", async () => {
+  const { host, write, lines, sweepLater } = await deploy();
+  await write(`${OLD_FOLDER}/a`, "a");
+  await host.fireTimer("sweep");
+  const [stuck] = host.instances.values();
+  Object.assign(stuck, { isStuck: true, hasLostHistory: true });
+  await sweepLater(36 * MINUTE_MS);
+  expect([await sweepLater(), lines()]).toEqual([[], []]);
+  await sweepLater(5 * MINUTE_MS);
+  await sweepLater();
+  expect(lines()).toEqual(["a"]);
+});
+
+test("live blobs do not wait for an orchestration that never moves", async () => {
+  const { host, write, lines, sweepLater } = await deploy();
   await write("a");
   await host.fireTimer("sweep");
   const [stuck] = host.instances.values();
   stuck.isStuck = true;
-  expect([await sweep(), lines()]).toEqual([[], []]);
-  stuck.lastUpdatedTime = new Date(Date.now() - 11 * 60_000).toISOString();
-  expect([await sweep(), lines(), stuck.runtimeStatus]).toEqual([["ingestGroups Completed"], ["a"], "Terminated"]);
-  expect(host.logs.map(({ message }) => message).join()).toMatch(/work failed.*has made no progress for 11 min/);
+  await sweepLater();
+  expect(lines()).toEqual(["a"]);
 });
 
 test("no id is used on two days, and yesterday's orchestration is not run beside today's", async () => {
-  const { host, write, lines, sweep } = await deploy();
-  await write("a");
+  const { host, write, lines, sweep, sweepLater } = await deploy();
+  stopClock(Date.parse("2030-01-01T23:59:30Z"));
+  await write(`${OLD_FOLDER}/a`, "a");
   await sweep();
   const [yesterday] = host.instances.values();
-  await write("a", "b");
-  later(86_400_000);
-  Object.assign(yesterday, { runtimeStatus: "Running", lastUpdatedTime: new Date(Date.now()).toISOString() });
-  await host.fireTimer("sweep");
-  expect(
-    [...host.instances.keys()].filter(
-      (id) => id.startsWith("backlog-") === yesterday.instanceId.startsWith("backlog-"),
-    ),
-  ).toEqual([yesterday.instanceId]);
+  yesterday.runtimeStatus = "Running";
+  await write(`${OLD_FOLDER}/b`, "b");
+  await sweepLater();
+  expect([...host.instances.keys()]).toEqual(["backlog-0-2030-01-01"]);
   yesterday.runtimeStatus = "Completed";
-  await sweep();
+  await sweepLater();
+  expect([...host.instances.keys()]).toEqual(["backlog-0-2030-01-01", "backlog-0-2030-01-02"]);
   expect(lines()).toEqual(["a", "b"]);
-  expect([...host.instances.keys()].map((id) => id.slice(-10))).toContain(
-    new Date(Date.now()).toISOString().slice(0, 10),
-  );
 });
 
-test("in an outage the whole input backs off and tries a few blobs, with messages that do not grow", async () => {
-  const { host, via, write, lines, sweep } = await deploy();
-  const names = Array.from({ length: 130 }, (_, index) => `app/2020/01/01/00/${index}`).sort();
+test("in an outage the whole input backs off and probes with single blobs, with messages that do not grow", async () => {
+  const { host, via, write, lines, sweepLater, isSource } = await deploy();
+  const names = Array.from({ length: 130 }, (_, index) => `${OLD_FOLDER}/${index}`).sort();
   await Promise.all(names.map((name) => write(name)));
-  const [waits, tried] = [[], []];
-  via.before = ({ kind, url }) =>
-    kind === "download" && url.includes("/app/") && { status: 403, code: "AuthorizationFailure" };
-  host.onTimer = (waitMs) => {
-    tried.push(via.take("download").length);
-    if (waits.push(waitMs) === 4) via.before = undefined;
-  };
-  await sweep();
-  expect(tried.slice(0, 4)).toEqual([130, 20, 20, 20]);
-  expect(waits[2]).toBeGreaterThan(2 * waits[0]);
-  later(1_800_000);
-  await sweep();
+  await host.fireTimer("sweep");
+  via.before = (call) => isSource(call) && REFUSAL;
+  await host.drain();
+  expect(via.take("download")).toHaveLength(130);
+  const triedEachSecond = [];
+  for (let second = 1; second <= 8; second++) {
+    await sweepLater(1000);
+    triedEachSecond.push(via.take("download").length);
+  }
+  expect(triedEachSecond.flatMap((tried, index) => (tried > 0 ? index + 1 : []))).toEqual([1, 2, 4, 8]);
+  // The backlog lane and the retry lane may each send a probe.
+  expect(Math.max(...triedEachSecond)).toBeLessThanOrEqual(2);
+
+  via.before = undefined;
+  await sweepLater();
+  await sweepLater();
   expect(lines()).toEqual(names);
   expect(Math.max(...host.histories.map((run) => JSON.stringify(run).length))).toBeLessThan(3000);
 });
 
 test("a tick that comes late does not skip a sweep", async () => {
-  const { host, via } = await deploy("interval => 300");
+  const { host, via } = await deploy({ settings: "interval => 300" });
   later(300_000 - (Date.now() % 300_000) + 31_000);
   const swept = [];
-  for (let minute = 0; minute <= 5; minute++, later(60_000)) {
+  for (let minute = 0; minute <= 5; minute++, later(MINUTE_MS)) {
     await host.fireTimer("sweep");
     swept.push(via.take("list").length > 0);
   }
   expect(swept).toEqual([true, false, false, false, false, true]);
 });
 
-test("a blob that stays refused does not pass for an outage that has ended", async () => {
-  const { host, via, write, lines, sweep } = await deploy();
-  const names = [..."abcdef"];
-  for (const name of names) await write(name);
-  let refused = names;
-  via.before = ({ kind, url }) =>
-    kind === "download" && refused.includes(url.split("/").at(-1)) && { status: 403, code: "AuthorizationFailure" };
-  await write("bad");
-  refused = [...names, "bad"];
-  host.onTimer = () => {
-    refused = ["bad"];
-  };
-  await sweep();
+test.each(["a", "z"])("the blob %s that stays refused does not pass for an outage that has ended", async (bad) => {
+  const { host, via, write, lines, sweepLater, isSource } = await deploy();
+  const names = [..."bcdefg"];
+  for (const name of [...names, bad]) await write(name);
+  await host.fireTimer("sweep");
+  via.before = (call) => isSource(call) && REFUSAL;
+  await host.drain();
+  via.before = (call) => isSource(call) && call.url.endsWith(`/${bad}`) && REFUSAL;
+  await sweepLater();
   expect(lines()).toEqual(names);
 });
 
-test("a large blob that has grown again when its orchestration ends has not failed", async () => {
-  const { host, write, lines, sweep } = await deploy();
+test("a large blob that grows while it is read has not failed", async () => {
+  const { host, write, lines, sweep, sweepLater, logged } = await deploy();
   const grow = async (letter) => {
-    for (const digit of "12") await write("large", `${letter}${digit}`.padEnd(3_500_000));
+    for (const digit of "123") await write("large", `${letter}${digit}`.padEnd(3_500_000));
   };
   await grow("a");
-  const more = ["b"];
-  host.beforeActivity = (name) => name === "runGroup" && more.length > 0 && grow(more.pop());
-  expect((await sweep()).sort()).toEqual(["ingestBlob Completed", "ingestBlob Completed", "ingestGroups Completed"]);
-  expect(lines().map((line) => line.trim())).toEqual(["a1", "a2", "b1", "b2"]);
-});
-
-test("an event that comes just after the look of a round that hurried is not left to the sweep", async () => {
-  const { host, write, event, lines } = await deploy();
-  // Twice it is larger than expected, so a third round follows at once, and that promises nothing.
-  await write("a", "a".padEnd(1_500_000));
-  await event("a");
-  let trigger;
-  host.afterActivity = async () => {
-    if (host.activityCalls.length === 2) await write("a", "more".padEnd(2_000_000));
-    if (host.activityCalls.length !== 5) return;
-    await write("b");
-    const asked = host.statusRequests;
-    trigger = event("b");
-    await vi.waitUntil(() => host.statusRequests > asked, 60_000);
-  };
-  await host.drain();
-  await trigger;
-  await host.drain();
-  expect(lines().map((line) => line.trim())).toEqual(["a", "b", "more"]);
-});
-
-test("a few refused blobs do not slow the looks for the others' events", async () => {
-  const { host, via, write, sweep } = await deploy();
-  via.before = ({ kind, url }) =>
-    kind === "download" && url.includes("/bad") && { status: 403, code: "AuthorizationFailure" };
-  for (const digit of "12345") await write(`bad${digit}`);
-  const waits = [];
-  host.onTimer = (waitMs) => void waits.push(waitMs);
+  beforeFirstTask(host, () => grow("b"));
   await sweep();
-  expect(Math.max(...waits)).toBeLessThanOrEqual(15_000);
-  expect(waits.length).toBeLessThan(4);
+  expect(lines()).toEqual(["a1", "a2", "a3", "b1", "b2", "b3"]);
+  expect([await sweepLater(), logged("work failed")]).toEqual([[], []]);
 });
 
-test("a group of blobs whose sizes no event told stops at a bound in bytes", async () => {
-  const { host, write, event, lines } = await deploy();
+test("a few refused blobs do not delay the others' events", async () => {
+  const { host, via, write, event, lines, sweep, sweepLater } = await deploy();
+  via.before = ({ kind, url }) => kind === "download" && url.includes("/bad") && REFUSAL;
+  for (const digit of "12345") await write(`bad${digit}`);
+  await sweep();
+  for (let tries = 0; tries < 3; tries++) await sweepLater();
+  await write("good");
+  const firedMs = Date.now();
+  await event("good");
+  await host.drain();
+  expect(lines()).toEqual(["good"]);
+  expect(Date.now() - firedMs).toBeLessThanOrEqual(15_000);
+});
+
+test("a task of blobs whose sizes no event told stops at a bound in bytes", async () => {
+  const { host, write, event, lines, logged } = await deploy();
   for (let blob = 0; blob < 30; blob++) {
     await write(`b${blob}`, `${blob}`.padEnd(999_999));
     await event(`b${blob}`);
   }
   await host.drain();
-  const groups = host.logs.flatMap(({ message }) => JSON.parse(message).bytes ?? []);
   expect(lines()).toHaveLength(30);
-  // 8 MiB, and the 16 blobs that were already on their way.
-  expect(Math.max(...groups)).toBeLessThanOrEqual(25_000_000);
+  // 16 MiB, and the rest of the blob that passed it.
+  expect(Math.max(...logged("slice delivered").map(({ bytes }) => bytes))).toBeLessThanOrEqual(17_000_000);
 });
 
-test("an old blob that an event names is not read a second time by the sweep's lane", async () => {
-  const { host, via, write, event, lines } = await deploy();
-  const name = "app/2020/01/01/00/a";
+test("an old blob that an event names is not read a second time after a sweep", async () => {
+  const { host, write, event, lines, working } = await deploy();
+  const name = `${OLD_FOLDER}/a`;
   await write(name);
   await event(name);
-  let swept;
-  via.before = async ({ kind, url }) => {
-    if (kind !== "download" || !url.endsWith(name) || swept) return;
-    swept = true;
-    await host.fireTimer("sweep");
-    if (host.instances.size > 1) {
-      void host.drain();
-      await vi.waitUntil(() => lines().length > 0, 60_000);
-    }
-  };
+  beforeFirstTask(host, () => host.fireTimer("sweep"));
   await host.drain();
-  expect([lines(), host.instances.size]).toEqual([[name], 1]);
+  expect([lines(), working(), host.instances.size]).toEqual([[name], ["runTask"], 1]);
 });
 
-test("many blobs that are slow together are tried again in groups, not each by an orchestration", async () => {
-  const { host, via, write, lines, sweep } = await deploy();
-  const names = [..."abcdef"];
+test("a task that dies is halved, until the blob that kills it is alone", async () => {
+  const { host, write, lines, sweep, sweepLater, logged } = await deploy();
+  const names = [..."abcdefgh"];
   for (const name of names) await write(name);
-  const recovered = Promise.withResolvers();
-  via.before = ({ kind, url }) => kind === "download" && names.includes(url.split("/").at(-1)) && recovered.promise;
-  host.onTimer = () => recovered.resolve();
-  expect([await sweep(), lines()]).toEqual([["ingestGroups Completed"], names]);
+  const deadlySizes = [];
+  let isDeadly = false;
+  host.beforeActivity = async (name, task) => {
+    const blobs = name === "runTask" ? await blobsOf(task) : [];
+    isDeadly = blobs.includes("c");
+    if (isDeadly) deadlySizes.push(blobs.length);
+  };
+  host.fault = () => (isDeadly ? "before" : undefined);
+  await sweep();
+  for (let minute = 0; minute < 6; minute++) await sweepLater();
+  expect(lines()).toEqual(names.filter((name) => name !== "c"));
+  expect([deadlySizes[0], deadlySizes.at(-1)]).toEqual([8, 1]);
+  for (const [at, size] of deadlySizes.slice(1).entries())
+    expect(size).toBeLessThanOrEqual(Math.ceil(deadlySizes[at] / 2));
+  expect(logged("work failed").at(-1)).toMatchObject({ unit: "c", error: expect.stringContaining("a task has died") });
 });
 
-test("a blob is left to its format 1 orchestration, also after that has committed a round", async () => {
-  const { host, write, lines, sweep } = await deploy();
+test("a stage that keeps failing ends its task, and a later one delivers each line once", async () => {
+  const { host, write, lines, sweep, sweepLater, working } = await deploy({
+    stages: "checkpointed",
+    filter: 'mutate { uppercase => ["message"] }',
+  });
   await write("a");
+  host.fault = (name) => (name === "filterTask" ? "before" : undefined);
   await sweep();
-  const [lane] = host.instances.values();
-  const written = Array.from({ length: 8 }, (_, line) => `${line}`);
-  for (const line of written) await write("large", line.padEnd(999_999));
-  const job = { ...lane.input.job.feed, format: 1, unit: "large" };
-  const instanceId = instanceIdOf(job);
-  host.instances.set(instanceId, { ...lane, name: "ingestBlob", instanceId, input: { job }, runtimeStatus: "Pending" });
+  expect(working()).toEqual(["readTask", "filterTask", "filterTask", "filterTask", "failTask"]);
+  host.fault = () => undefined;
+  await sweepLater();
+  expect([working(), lines()]).toEqual([["readTask", "filterTask", "deliverTask"], ["A"]]);
+});
 
-  // The first sweep comes in its second round, which goes on once the lane has looked.
-  const looked = Promise.withResolvers();
-  host.beforeActivity = async () => {
-    if (host.activityCalls.slice(-2).join() !== "commitRound,runSlice") return;
-    await host.fireTimer("sweep");
-    void host.drain();
-    await looked.promise;
+test.each([
+  ["fused", ["runTask"]],
+  ["checkpointed", ["readTask", "deliverTask"]],
+])("a %s task spans containers, and one that is refused stops no other", async (stages, oneTask) => {
+  const { via, containers, lines, sweep, sweepLater, working, isSource } = await deploy({ stages, inputs: 2 });
+  const writeBoth = async (line) => {
+    for (const [index, container] of containers.entries()) await append(container, "log", `${line} ${index}\n`);
   };
-  host.afterActivity = (name) => name === "planGroups" && looked.resolve();
-  await host.drain();
-  expect(host.activityCalls.join()).toContain("commitRound,runSlice,planGroups");
-  expect(lines().map((line) => line.trim())).toEqual([...written, "a"]);
+  await writeBoth("first");
+  await sweep();
+  expect([working(), lines()]).toEqual([oneTask, ["first 0", "first 1"]]);
+
+  await writeBoth("second");
+  via.before = (call) => call.kind === "download" && isSource(call) && REFUSAL;
+  await sweepLater();
+  expect(lines()).toEqual(["first 0", "first 1", "second 1"]);
+  via.before = undefined;
+  await sweepLater();
+  expect(lines()).toEqual(["first 0", "first 1", "second 0", "second 1"]);
 });

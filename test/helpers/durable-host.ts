@@ -23,6 +23,12 @@ export function later(ms) {
   onTestFinished(() => spy.mockRestore());
 }
 
+/** Stops this process's clock until the test ends, so that only `later` makes anything fall due. */
+export function stopClock(atMs = Date.now()) {
+  const spy = vi.spyOn(Date, "now").mockImplementation(() => atMs);
+  onTestFinished(() => spy.mockRestore());
+}
+
 /**
  * Stands in for the Functions host and its Durable extension, which cannot run in a test. It keeps each
  * orchestration's history and replays it through the real durable-functions executor after every event.
@@ -48,6 +54,8 @@ export async function startDurableHost(settings, root) {
     const reply = (status, body) =>
       response.writeHead(status, { "content-type": "application/json" }).end(JSON.stringify(body));
     if (request.method === "DELETE" && first) return reply(200, { instancesDeleted: Number(instances.delete(first)) });
+    // One that has lost its history takes the request, and stays as it is.
+    if (second === "terminate" && instances.get(first).hasLostHistory) return reply(202);
     if (second === "terminate") return reply(202, Object.assign(instances.get(first), { runtimeStatus: "Terminated" }));
     if (request.method === "DELETE")
       return reply(200, { instancesDeleted: host.purges.push(Object.fromEntries(searchParams)) });
@@ -78,7 +86,7 @@ export async function startDurableHost(settings, root) {
   /** `host.fault(name, input)` may answer "before" (the activity never runs) or "after" (its result is lost). */
   async function runActivity({ functionName, input }) {
     host.activityCalls.push(functionName);
-    await host.beforeActivity(functionName);
+    await host.beforeActivity(functionName, input);
     const fault = host.fault(functionName, input);
     if (fault === "before") throw new Error("the worker died");
     const result = resultOf(await app.invoke(functionName, { json: JSON.stringify(input) }, client));
@@ -86,21 +94,22 @@ export async function startDurableHost(settings, root) {
     return result;
   }
 
-  async function runOrchestration(name, input, instanceId, aheadMs = 0) {
+  async function runOrchestration(name, input, instanceId) {
     const history = [];
     const record = (EventType, details) =>
       history.push({
         EventType,
         EventId: -1,
         IsPlayed: false,
-        Timestamp: new Date(Date.now() + aheadMs).toISOString(),
+        Timestamp: new Date(Date.now()).toISOString(),
         ...details,
       });
     host.histories.push({ name, input, history });
     record(EVENT.orchestratorStarted);
     record(EVENT.executionStarted);
     const open = [];
-    let [nextId, seen] = [0, 0];
+    let nextId = 0;
+    let seen = 0;
     for (;;) {
       host.replays++;
       const trigger = {
@@ -116,17 +125,17 @@ export async function startDurableHost(settings, root) {
       const actions = state.actions.flat().flatMap(flatten);
       Object.assign(instances.get(instanceId) ?? {}, { lastUpdatedTime: new Date(Date.now()).toISOString() });
       const again = actions.find(({ actionType }) => actionType === ACTION.continueAsNew);
-      if (again) return runOrchestration(name, again.input, instanceId, aheadMs);
+      if (again) return runOrchestration(name, again.input, instanceId);
       if (state.isDone) return state.output ?? null;
       for (const action of actions.slice(seen)) open.push({ id: nextId++, action });
       seen = actions.length;
 
       const { id, action } = open.shift();
       if (action.actionType === ACTION.timer) {
-        // The orchestration's clock jumps, and the test acts out what happens meanwhile.
-        const waitMs = Date.parse(action.fireAt) - Date.now() - aheadMs;
-        await host.onTimer(waitMs);
-        aheadMs = Math.max(aheadMs, Date.parse(action.fireAt) - Date.now());
+        // The test acts out what happens meanwhile, and then the clock jumps.
+        const fireMs = Date.parse(action.fireAt);
+        await host.onTimer(fireMs - Date.now());
+        later(Math.max(0, fireMs - Date.now()));
         record(EVENT.orchestratorStarted);
         record(EVENT.timerFired, { TimerId: id });
         continue;

@@ -74,7 +74,7 @@ test("the settings that users may not give are those of the template, and Flex t
 });
 
 test("the samples give only settings that the default pipeline or the code reads", () => {
-  const read = ["pipelines/flow-logs.conf", "shared/runtime/workflow/app.ts", "shared/runtime/state/account.ts"]
+  const read = ["pipelines/flow-logs.conf", "shared/runtime/app.ts", "shared/runtime/state/account.ts"]
     .map((path) => readFileSync(ROOT + path, "utf8"))
     .join();
   const { FUNCTIONS_WORKER_RUNTIME: _hosts, ...local } = JSON.parse(

@@ -4,8 +4,8 @@ import { odata } from "@azure/data-tables";
 import { describe, expect, test } from "vitest";
 import { clientsForConnectionString, openStateAccount } from "../../shared/runtime/state/account.ts";
 import { Documents } from "../../shared/runtime/state/documents.ts";
-import { Partition } from "../../shared/runtime/state/partition.ts";
 import { RowSet } from "../../shared/runtime/state/row-set.ts";
+import { testHost } from "../helpers/pipeline.ts";
 import { azurite, uniqueName } from "../helpers/storage.ts";
 import { MemoryBlobs } from "./memory-blobs.ts";
 import { MemoryTables } from "./memory-tables.ts";
@@ -271,9 +271,9 @@ describe.each([
   });
 
   test("the product's own state runs on it", async () => {
-    const account = openStateAccount(connect());
+    const account = openStateAccount(connect(), testHost().host);
     const name = uniqueName();
-    const rows = new RowSet(async () => new Partition(await account.table("cursors"), name), "cursor");
+    const rows = new RowSet(() => account.partition("cursors", name), "cursor");
     const etag = await rows.put("a", { offset: 1 }, undefined);
     expect(await rows.put("a", { offset: 2 }, undefined)).toBeUndefined();
     expect([...(await rows.getMany(["a", "b"])).values()]).toEqual([{ name: "a", value: { offset: 1 }, etag }]);

@@ -2,14 +2,14 @@ import { describe, expect, test, vi } from "vitest";
 import { Event } from "../../../shared/core/event/event.ts";
 import { aggregatorsOf } from "../../../shared/core/pipeline/flush.ts";
 import { defineInput } from "../../../shared/core/pipeline/plugin.ts";
-import { createActivities } from "../../../shared/runtime/activities.ts";
-import { jobOf } from "../../../shared/runtime/app.ts";
+import { newRun } from "../../../shared/core/pipeline/run-filters.ts";
 import { flushStored } from "../../../shared/runtime/work/stored-sums.ts";
-import { newDelivery } from "../../../shared/runtime/workflow/slices.ts";
+import { later } from "../../helpers/durable-host.ts";
 import { statefulPipeline } from "../../helpers/storage.ts";
+import { activitiesOf, HOLD_MS, stallableOutput } from "../../helpers/tasks.ts";
 
 /** Reads `pages`, a slice for each list of numbers. The cursor is the number of pages delivered. */
-const pagesInput = (pages) =>
+const pagesInput = (pages, brokenPages) =>
   defineInput({
     name: "pages",
     description: "",
@@ -21,6 +21,7 @@ const pagesInput = (pages) =>
       trigger: { kind: "schedule", schedule: undefined, catchUp: false },
       plan: async (_unit, cursor = 0) => ({ slices: [...pages.keys()].slice(cursor) }),
       async *read(_unit, page) {
+        if (brokenPages.has(page)) throw new Error("an outage");
         const origin = { key: `page${page}`, source: "pages", position: "" };
         const reread = () => pages[page].map((ms, ordinal) => Event.from({ ms }, origin, ordinal));
         yield { events: reread(), rejects: [], reread };
@@ -44,11 +45,16 @@ const CONFIG = `input { pages {} }
 
 async function setUp(stages, options = {}) {
   const pages = [[1, 2], [3], [4, 5, 9]];
+  const brokenPages = new Set();
   const env = { LOGFLUME_STAGES: stages };
-  const test = await statefulPipeline(CONFIG, { plugins: [pagesInput(pages)], env, ...options });
+  const test = await statefulPipeline(CONFIG, { plugins: [pagesInput(pages, brokenPages)], env, ...options });
   const figures = () => test.collected.filter(({ fields }) => fields.took);
-  const flush = () => flushStored(test.app, newDelivery(test.app, test), aggregatorsOf(test.pipeline)[0]);
-  return { ...test, pages, figures, flush, summaries: () => figures().map(({ fields }) => fields.summary) };
+  const flush = () => {
+    const delivery = test.app.delivery(test.pipeline, { id: "flush" }, newRun());
+    return flushStored(test.app, delivery, aggregatorsOf(test.pipeline)[0]);
+  };
+  const summaries = () => figures().map(({ fields }) => fields.summary);
+  return { ...test, ...activitiesOf(test.app), pages, brokenPages, figures, flush, summaries };
 }
 
 describe.each(["fused", "checkpointed"])("%s", (stages) => {
@@ -63,40 +69,37 @@ describe.each(["fused", "checkpointed"])("%s", (stages) => {
   });
 });
 
-async function runRound(app) {
-  const [activities, job] = [createActivities(app), jobOf(app.feeds[0], "")];
-  const { round } = await activities.planRound(job);
-  const run = (slice) =>
-    activities.runSlice({ job, slice, name: `${round.id}/${slice}` }).then((report) => ({ report }));
-  const outcomes = await Promise.all(round.slices.map(run));
-  return { run, outcomes, commit: (ended = outcomes) => activities.commitRound({ job, round, outcomes: ended }) };
-}
-
-test("a slice that runs twice, a repeated commit and a rival round count once", async () => {
-  const { app, flush, summaries } = await setUp("fused");
-  const [round, rival] = [await runRound(app), await runRound(app)];
-  round.outcomes[1] = await round.run(1);
-  await Promise.all([round.commit(), rival.commit()]);
+test("a task that runs twice at once, a rival and a late repeat count once", async () => {
+  const { beforeWrite, stall } = stallableOutput();
+  const { take, runTask, flush, summaries } = await setUp("fused", { beforeWrite });
+  const task = await take();
+  const stalled = [await stall(() => runTask(task)), await stall(() => runTask(task))];
+  later(HOLD_MS + 1);
+  const rival = await take();
+  stalled.push(await stall(() => runTask(rival)));
+  await Promise.all(stalled.map((resume) => resume()));
   await flush();
-  await round.commit();
+  await runTask(task);
   await flush();
   expect(summaries()).toEqual(["6 up to 9.0", "6 up to 9.0"]);
 });
 
 test("slices behind a failed one count only when they are read again", async () => {
-  const { app, flush, summaries } = await setUp("fused");
-  const { commit, outcomes } = await runRound(app);
-  await commit(outcomes.with(1, { error: "an outage" }));
+  const { take, runTask, brokenPages, flush, summaries } = await setUp("fused");
+  brokenPages.add(1);
+  await runTask(await take());
   await flush();
-  await (await runRound(app)).commit();
+  brokenPages.clear();
+  later(60_000);
+  await runTask(await take());
   await flush();
   expect(summaries()).toEqual(["2 up to 2.0", "6 up to 9.0"]);
 });
 
 test("a flush that fails, before or after storing its totals, loses and repeats nothing", async () => {
   const beforeWrite = vi.fn();
-  const { app, flush, summaries } = await setUp("fused", { beforeWrite });
-  await (await runRound(app)).commit();
+  const { app, take, runTask, flush, summaries } = await setUp("fused", { beforeWrite });
+  await runTask(await take());
   beforeWrite.mockRejectedValueOnce(new Error("an outage"));
   await expect(flush()).rejects.toThrow("an outage");
   vi.spyOn(app.feeds[0].cursors.partials, "delete").mockRejectedValueOnce(new Error("a crash"));

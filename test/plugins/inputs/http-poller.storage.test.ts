@@ -1,7 +1,7 @@
 import { expect, test, vi } from "vitest";
-import { createActivities } from "../../../shared/runtime/activities.ts";
-import { jobOf } from "../../../shared/runtime/app.ts";
+import { later } from "../../helpers/durable-host.ts";
 import { statefulPipeline } from "../../helpers/storage.ts";
+import { activitiesOf } from "../../helpers/tasks.ts";
 import { serve } from "./http-server.ts";
 
 async function setUp(settings = "", options = {}) {
@@ -24,17 +24,26 @@ test.each(["fused", "checkpointed"])(
 );
 
 test("a poll that was not delivered keeps the identities of unchanged records", async () => {
-  const { app, takeIds, site } = await setUp();
-  const [activities, job] = [createActivities(app), jobOf(app.feeds[0], "")];
-  const run = async (slice) => ({ report: await activities.runSlice({ job, slice, name: "slice" }), ids: takeIds() });
-  const { round } = await activities.planRound(job);
-  const [a, b] = [await run(round.slices[0]), await run(round.slices[1])];
-  await activities.commitRound({ job, round, outcomes: [{ report: a.report }, { error: "an outage" }] });
+  const sent = [];
+  let isHeld = true;
+  const urlOf = ({ metadata }) => metadata.poll.name;
+  const beforeWrite = (events) => {
+    sent.push(...events);
+    const held = events.filter((event) => isHeld && urlOf(event) === "b");
+    return held.map((event) => ({ event, reason: "an outage", isTemporary: true }));
+  };
+  const { app, site } = await setUp('metadata_target => "[@metadata][poll]"', { beforeWrite });
+  const { take, runTask } = activitiesOf(app);
+  await runTask(await take());
+  const firstIds = sent.splice(0).map(({ id }) => id);
 
+  isHeld = false;
   site.body = '{"n":1}\n{"n":2}\n';
-  const { slices } = (await activities.planRound(job)).round;
-  expect((await run(slices[0])).ids.map((id) => a.ids.includes(id))).toEqual([false, false]);
-  expect((await run(slices[1])).ids.map((id) => b.ids.includes(id))).toEqual([true, false]);
+  later(60_000);
+  await runTask(await take());
+  const repeatsOf = (url) => sent.filter((event) => urlOf(event) === url).map(({ id }) => firstIds.includes(id));
+  expect(repeatsOf("a")).toEqual([false, false]);
+  expect(repeatsOf("b")).toEqual([true, false]);
 });
 
 test("`every` polls until it is stopped", async () => {

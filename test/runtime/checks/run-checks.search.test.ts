@@ -9,7 +9,7 @@ import { makeCertificates } from "../../helpers/certificates.ts";
 import { logflume } from "../../helpers/cli.ts";
 import { startFaultProxy } from "../../helpers/fault-proxy.ts";
 import { faultyServer, freePort } from "../../helpers/local-server.ts";
-import { compile, scratch } from "../../helpers/pipeline.ts";
+import { compile, scratch, testHost } from "../../helpers/pipeline.ts";
 import { request, searchUrl, securedUrl, serverAt, uniqueIndex } from "../../helpers/search.ts";
 import { azurite, newContainer, uniqueName } from "../../helpers/storage.ts";
 import { startStorageProxy } from "../../helpers/storage-proxy.ts";
@@ -26,7 +26,7 @@ const stateCheck = async (connection) =>
     await runChecks({
       pipelines: [],
       env: {},
-      account: async () => openStateAccount(clientsForConnectionString(connection)),
+      account: async () => openStateAccount(clientsForConnectionString(connection), testHost().host),
     })
   )[0];
 const blobInput = (container, connection = azurite(), more = "") =>

@@ -35,9 +35,10 @@ async function rowsOf(tableName, { name, tables }) {
   return rows;
 }
 
+/** What is on the waiting list, an earlier release's or today's. */
 export async function waitingRows(stored) {
   const rows = await rowsOf("logflumeCursors", stored);
-  return rows.filter(({ rowKey }) => rowKey.startsWith("waiting-")).map(({ name }) => name);
+  return rows.filter(({ rowKey }) => /^(waiting|due)-/.test(rowKey)).map(({ name }) => name);
 }
 
 /** Gives each copy's ETag and times, by the blob's name. */

@@ -3,16 +3,16 @@ import { expect, test, vi } from "vitest";
 import { Event } from "../../../shared/core/event/event.ts";
 import { aggregatorsOf, takePartials } from "../../../shared/core/pipeline/flush.ts";
 import { defineFilter } from "../../../shared/core/pipeline/plugin.ts";
-import { runFilters } from "../../../shared/core/pipeline/run-filters.ts";
-import { createActivities } from "../../../shared/runtime/activities.ts";
-import { jobOf } from "../../../shared/runtime/app.ts";
+import { newRun, runFilters } from "../../../shared/core/pipeline/run-filters.ts";
 import { keepHouse, RETENTION_MS } from "../../../shared/runtime/housekeeping.ts";
+import { partialsFolder } from "../../../shared/runtime/work/move-cursors.ts";
 import { flushStored } from "../../../shared/runtime/work/stored-sums.ts";
-import { newDelivery } from "../../../shared/runtime/workflow/slices.ts";
 import { pause } from "../../../shared/support/backoff.ts";
 import { LogflumeError } from "../../../shared/support/errors.ts";
+import { later } from "../../helpers/durable-host.ts";
 import { growingLog } from "../../helpers/flows.ts";
 import { newContainer, statefulPipeline, uniqueName } from "../../helpers/storage.ts";
+import { activitiesOf, HOLD_MS, stallableOutput } from "../../helpers/tasks.ts";
 
 async function watchedLog({ filter = "", ...options } = {}) {
   const container = await newContainer();
@@ -22,31 +22,29 @@ async function watchedLog({ filter = "", ...options } = {}) {
     filter { ${body} } output { collect {} }`;
   const pipeline = await statefulPipeline(textWith(filter), options);
   const [feed] = pipeline.app.feeds;
-  const [job, activities] = [jobOf(feed, log.name), createActivities(pipeline.app)];
-  const deliver = async (round) => ({
-    job,
-    round,
-    outcomes: [{ report: await activities.runSlice({ job, slice: round.slices[0], name: round.id }) }],
-  });
   const delivered = async () =>
     [...(await feed.counters.since(0)).values()].reduce((sum, tally) => sum + tally.delivered, 0);
-  return { ...pipeline, log, feed, job, activities, deliver, delivered, textWith };
+  return { ...pipeline, ...activitiesOf(pipeline.app), log, feed, delivered, textWith };
 }
 
 test("a slow worker cannot move a newer cursor back, and nothing is counted twice", async () => {
-  const { log, feed, job, activities, deliver, delivered } = await watchedLog({
+  const { beforeWrite, stall } = stallableOutput();
+  const { log, feed, take, runTask, delivered } = await watchedLog({
     filter: 'metrics { meter => "flows" }',
+    beforeWrite,
   });
   await log.grow(5);
-  await activities.commitRound(await deliver((await activities.planRound(job)).round));
+  await runTask(await take(log.name));
   await log.grow(5);
-  const slow = await deliver((await activities.planRound(job)).round);
+  const resumeSlow = await stall(async () => runTask(await take(log.name)));
   await log.grow(5);
-  const quick = await deliver((await activities.planRound(job)).round);
-  await Promise.all([activities.commitRound(quick), activities.commitRound(quick)]);
+  later(HOLD_MS + 1);
+  const quick = await take(log.name);
+  const twins = [await stall(() => runTask(quick)), await stall(() => runTask(quick))];
+  await Promise.all(twins.map((resume) => resume()));
   const cursor = await feed.cursors.units.get(log.name);
 
-  expect(await activities.commitRound(slow)).toEqual({ round: undefined });
+  await resumeSlow();
   expect(await feed.cursors.units.get(log.name)).toEqual(cursor);
   expect(await delivered()).toBe(15);
   expect(await Array.fromAsync(feed.cursors.partials.list())).toHaveLength(2);
@@ -90,42 +88,36 @@ test("after an outage the backlog drains by itself, and a stop is prompt and cle
   expect([refusals < 0, collected.length, await deadLetters()]).toEqual([true, 10, []]);
 });
 
-test("a slice between stages is read again when the pipeline changes, and its batches are removed", async () => {
+test("a task between stages is read again when the pipeline changes, and its batches are removed", async () => {
   const options = { name: uniqueName("pipeline"), env: { LOGFLUME_STAGES: "checkpointed" } };
   const before = await watchedLog({ filter: 'mutate { add_tag => "old" }', ...options });
-  const { job, log, state } = before;
+  const { log, state } = before;
   await log.grow(5);
-  const { round } = await before.activities.planRound(job);
-  const staged = await before.activities.readSlice({
-    job,
-    slice: round.slices[0],
-    name: `${round.id}/0`,
-    revision: round.stages.revision,
-  });
+  const staged = await before.readTask(await before.take(log.name));
   const batches = async () =>
-    Array.fromAsync((await state.container()).listBlobsFlat({ prefix: `staged/${round.id}` }));
-  expect(await batches()).toHaveLength(1);
+    Array.fromAsync((await state.container()).listBlobsFlat({ prefix: `staged/${staged.id}` }));
+  expect(await batches()).not.toEqual([]);
 
   const after = await statefulPipeline(before.textWith('mutate { add_tag => "new" }'), options);
-  const activities = createActivities(after.app);
-  await expect(activities.filterSlice(staged)).rejects.toThrow("changed while a slice was between stages");
-  await activities.commitRound({ job, round, outcomes: [{ error: "changed" }] });
+  const { filterTask, failTask } = activitiesOf(after.app);
+  const error = await filterTask(staged).catch(({ message }) => message);
+  expect(error).toContain("changed while a task was between stages");
+  await failTask({ ...staged, error });
   expect(await batches()).toEqual([]);
   await after.once();
   expect(after.collected.map(({ fields }) => fields.tags)).toEqual(Array(5).fill(["new"]));
 });
 
 test("housekeeping removes orphans and old figures, but not sums that wait for a flush", async () => {
-  const { app, log, feed, job, activities, deliver, delivered, state } = await watchedLog({
+  const { app, log, feed, take, runTask, delivered, state } = await watchedLog({
     filter: 'metrics { meter => "flows" }',
   });
   // Other tests' staged batches share the usual container.
   const container = await newContainer();
   state.container = async () => container;
   await log.grow(5);
-  const { round } = await activities.planRound(job);
-  await deliver(round);
-  await activities.commitRound(await deliver(round));
+  await runTask(await take(log.name));
+  await app.documents.write(partialsFolder(app.pipelines[0]) + randomUUID(), []);
   await app.documents.write(`staged/${randomUUID()}/0/0-0`, []);
   const names = async () => (await Array.fromAsync(container.listBlobsFlat())).map(({ name }) => name);
 
@@ -154,7 +146,7 @@ test("rival flushes give one identity, and lose no sums that only one of them ha
   const { app, pipeline, collected } = await watchedLog({ filter: 'metrics { meter => "flows" }' });
   const [aggregator] = aggregatorsOf(pipeline);
   const rival = async () => {
-    const delivery = newDelivery(app, { pipeline, input: aggregator.filter });
+    const delivery = app.delivery(pipeline, aggregator.filter, newRun());
     await runFilters(pipeline, [Event.from({}, { key: "k", source: "", position: "" })], delivery.run);
     await flushStored(app, delivery, aggregator, { extra: takePartials(delivery.run, aggregator) });
   };

@@ -1,12 +1,13 @@
 import { TableClient } from "@azure/data-tables";
 import { describe, expect, test, vi } from "vitest";
 import { defineOutput } from "../../../shared/core/pipeline/plugin.ts";
-import { WaitingList } from "../../../shared/runtime/schedule/waiting-list.ts";
 import { collectStatus } from "../../../shared/runtime/status/collect.ts";
 import { statusText } from "../../../shared/runtime/status/text.ts";
 import { pause } from "../../../shared/support/backoff.ts";
 import { LogflumeError } from "../../../shared/support/errors.ts";
+import { later } from "../../helpers/durable-host.ts";
 import { azurite, newContainer, statefulPipeline, uniqueName } from "../../helpers/storage.ts";
+import { activitiesOf, HOLD_MS, stallableOutput } from "../../helpers/tasks.ts";
 import { append, commit, watchedStorage } from "../../plugins/inputs/azure-blob-storage/support.ts";
 
 const NAMES = ["a", "b", "c", "d"];
@@ -34,7 +35,7 @@ async function fourBlobs(options = {}, { filter = "", settings = "", output = ""
 const messages = (events) => events.flatMap(({ fields }) => (fields.seen ? [] : fields.message)).sort();
 const isDownloadOf = (name, { kind, url }) => kind === "download" && /\/logs-/.test(url) && url.endsWith(`/${name}`);
 
-describe.each(["fused", "checkpointed"])("a %s group", (stages) => {
+describe.each(["fused", "checkpointed"])("a %s task", (stages) => {
   const env = { LOGFLUME_STAGES: stages };
 
   test("shares one write and one commit, and leaves nothing behind", async () => {
@@ -49,7 +50,7 @@ describe.each(["fused", "checkpointed"])("a %s group", (stages) => {
       via.calls.filter((call) => isDownloadOf("a", call) || (call.kind === "head" && call.url.endsWith("/a"))),
     ).toHaveLength(1);
     expect(logs.filter((line) => line.includes("slice delivered"))).toEqual([expect.stringContaining("blobs=4")]);
-    expect(await Array.fromAsync(app.feeds[0].cursors.waiting.list())).toEqual([]);
+    expect(await Array.fromAsync(app.feeds[0].waiting.list())).toEqual([]);
   });
 
   test("commits all but the blob whose index is blocked, counts each event once, and drains when that is mended", async () => {
@@ -116,22 +117,22 @@ describe.each(["fused", "checkpointed"])("a %s group", (stages) => {
 
   test("commits the others when one blob is overtaken, and sums its events once", async () => {
     let overtake;
-    const group = await fourBlobs({ env, beforeWrite: () => overtake?.() }, { filter: 'metrics { meter => "seen" }' });
-    const { units } = group.app.feeds[0].cursors;
-    await group.once();
-    for (const name of NAMES) await append(group.container, name, "more\n");
+    const task = await fourBlobs({ env, beforeWrite: () => overtake?.() }, { filter: 'metrics { meter => "seen" }' });
+    const { units } = task.app.feeds[0].cursors;
+    await task.once();
+    for (const name of NAMES) await append(task.container, name, "more\n");
     overtake = async () => {
       overtake = undefined;
       const { value, etag } = await units.get("b");
       await units.put("b", value, etag);
     };
-    expect(await group.once()).toBe(true);
-    expect(messages(group.collected).filter((message) => message === "more")).toHaveLength(5);
-    expect([group.collected.at(-1).fields.seen.count, (await group.status()).totals.delivered]).toEqual([8, 8]);
+    expect(await task.once()).toBe(true);
+    expect(messages(task.collected).filter((message) => message === "more")).toHaveLength(5);
+    expect([task.collected.at(-1).fields.seen.count, (await task.status()).totals.delivered]).toEqual([8, 8]);
   });
 });
 
-test("a blob that is replaced is read again, and the rest of its group reads on", async () => {
+test("a blob that is replaced is read again, and the rest of its task reads on", async () => {
   const { once, container, collected } = await fourBlobs();
   await once();
   await container.deleteBlob("a");
@@ -140,15 +141,14 @@ test("a blob that is replaced is read again, and the rest of its group reads on"
   expect([await once(), messages(collected)]).toEqual([true, [...NAMES, "x", "y", "z"]]);
 });
 
-test("a slow blob leaves its group, which commits without it", async () => {
-  const { once, via, committed, collected, logs } = await fourBlobs();
+test("a slow blob keeps no other blob's events waiting", async () => {
+  const { once, via, collected } = await fourBlobs();
   const slow = Promise.withResolvers();
   via.before = (call) => isDownloadOf("a", call) && slow.promise;
   const running = once();
-  await vi.waitFor(async () => expect(await committed()).toEqual(["b", "c", "d"]), { timeout: 60_000, interval: 500 });
+  await vi.waitFor(() => expect(messages(collected)).toEqual(["b", "c", "d"]), 60_000);
   slow.resolve();
   expect([await running, messages(collected)]).toEqual([true, NAMES]);
-  expect(logs.join("\n")).toMatch(/ERROR work failed .*unit=a .*took over 10 s/);
 });
 
 test("a blob that breaks each batch it is in ends up alone", async () => {
@@ -161,38 +161,62 @@ test("a blob that breaks each batch it is in ends up alone", async () => {
   expect(await running).toBe(false);
 });
 
-// With five blobs it passes for an outage, and one of them is the first to be probed.
-test.each([..."abcde"])("--once delivers the others of a group in which %s breaks each batch", async (poison) => {
+// It passes for an outage at first, and one of the five is the first to be probed.
+test.each([..."abcde"])("--once delivers the others of a task in which %s breaks each batch", async (poison) => {
   const beforeWrite = (events) =>
     messages(events).includes(poison) ? Promise.reject(new LogflumeError("unavailable", "poison")) : undefined;
-  const { once, container, collected } = await fourBlobs({ beforeWrite });
+  const { once, container, collected, logs } = await fourBlobs({ beforeWrite });
   await append(container, "e", "e\n");
   expect([await once(), messages(collected)]).toEqual([false, [..."abcde"].filter((name) => name !== poison)]);
+  expect(logs.join("\n")).toMatch(new RegExp(`WARN blobs are left unread .*unit=${poison} blobs=1`));
 });
 
-test("--once fails when a group has lost its entries, even if its lane succeeds later", async () => {
-  let isDown = true;
-  const beforeWrite = () => (isDown ? Promise.reject(new LogflumeError("unavailable", "down")) : undefined);
-  const { once, container, committed } = await fourBlobs({ beforeWrite });
-  const { add } = WaitingList.prototype;
-  const spy = vi.spyOn(WaitingList.prototype, "add").mockImplementation(async function (entries) {
-    if (!entries.some(({ failures }) => failures)) return add.call(this, entries);
-    spy.mockRestore();
-    isDown = false;
-    await append(container, "e", "e\n");
-    throw new Error("the table is busy");
+test("--once does not wait out the delay that earlier failures have set", async () => {
+  const { once, app, collected, status } = await fourBlobs();
+  const { waiting } = app.feeds[0];
+  const dueMs = Date.now() + 600_000;
+  await waiting.add([{ unit: "a", bytes: 2, liveUntilMs: 0 }]);
+  const [entry] = await Array.fromAsync(waiting.list());
+  await waiting.update([{ ...entry, failures: 10, dueMs }]);
+  await waiting.setOutage({ failures: 10, dueMs });
+  expect([await once(), messages(collected)]).toEqual([true, NAMES]);
+  expect(await status()).toMatchObject({ health: "ok", failingBlobs: 0 });
+});
+
+describe("--once, when another process has taken a blob,", () => {
+  /** Starts a second process, and waits until that has read all the rest. */
+  async function startSecond({ start }) {
+    const second = await start({ beforeWrite: undefined });
+    const ended = vi.fn((isDelivered) => isDelivered);
+    const running = second.once().then(ended);
+    await vi.waitFor(() => expect(second.logs.join()).toContain("waiting for work that has been taken"), 60_000);
+    expect(messages(second.collected)).toEqual(["b", "c", "d"]);
+    expect(ended).not.toHaveBeenCalled();
+    return { ...second, running };
+  }
+
+  test("waits until that has delivered it", async () => {
+    const { beforeWrite, stall } = stallableOutput();
+    const first = await fourBlobs({ beforeWrite });
+    const { take, runTask } = activitiesOf(first.app);
+    const resume = await stall(async () => runTask(await take("a")));
+    const second = await startSecond(first);
+    await resume();
+    expect([await second.running, messages(first.collected), messages(second.collected)]).toEqual([
+      true,
+      ["a"],
+      ["b", "c", "d"],
+    ]);
   });
-  expect([await once(), await committed()]).toEqual([false, []]);
-  expect([await once(), await committed()]).toEqual([true, NAMES]);
-});
 
-test("--once does not fail for a large blob that another process has marked as failed, once it is read", async () => {
-  let mark;
-  const { once, app } = await fourBlobs({ beforeWrite: () => mark() });
-  const { waiting } = app.feeds[0].cursors;
-  const failedAt = new Date(Date.now() + 60_000).toISOString();
-  mark = () => waiting.add([{ unit: "a", lane: "live", alone: "wanted", failures: 3, failedAt }]);
-  expect([await once(), await waiting.failing()]).toEqual([true, []]);
+  test("reads it itself if that has died", async () => {
+    const first = await fourBlobs();
+    await activitiesOf(first.app).take("a");
+    const second = await startSecond(first);
+    later(HOLD_MS);
+    expect([await second.running, messages(second.collected)]).toEqual([true, NAMES]);
+    expect(second.logs.join("\n")).toMatch(/WARN a task has died or waited too long.*unit=a/);
+  });
 });
 
 test("when much becomes dead letters, the log and the status say so first", async () => {
@@ -226,7 +250,7 @@ test("old events for a read-only index do not hold a live blob, even when they f
   const beforeWrite = (events) =>
     events
       .filter(({ fields }) => fields.message === "2020")
-      .map((event) => ({ event, reason: "read-only", isTemporary: true }));
+      .map((event) => ({ event, reason: "read-only", isTemporary: true, isReadOnly: true }));
   const { once, container, collected, deadLetters } = await fourBlobs(
     { beforeWrite, deduplicates: true },
     { filter: 'date { match => ["message", "yyyy"] }' },

@@ -1,8 +1,8 @@
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { keepHouse } from "../../../../shared/runtime/housekeeping.ts";
-import { commitRound, planRound } from "../../../../shared/runtime/workflow/rounds.ts";
-import { runSlice } from "../../../../shared/runtime/workflow/slices.ts";
+import { later } from "../../../helpers/durable-host.ts";
+import { activitiesOf, HOLD_MS, stallableOutput } from "../../../helpers/tasks.ts";
 import { blobPipeline, distinctIds, flowBlob, SMALL_SLICES, watchedStorage } from "./support.ts";
 
 const numbered = (word, count) => Array.from({ length: count }, (_, index) => `${word} ${10_000 + index}`);
@@ -134,9 +134,6 @@ test("a blob that is deleted before its download leaves no row, and tidying remo
 });
 
 describe("offsets", () => {
-  const runRound = (app, unit, { slices }) =>
-    Promise.all(slices.map(async (slice) => ({ report: await runSlice(app, app.feeds[0], { job: { unit }, slice }) })));
-
   test("move only past what was delivered, and a restart repeats only the rest, with the same ids", async () => {
     const seen = [];
     const beforeWrite = (events) => {
@@ -155,14 +152,16 @@ describe("offsets", () => {
     expect(distinctIds([...seen, ...rest])).toBe(2000);
   });
 
-  test("a worker that stalls or dies holds no lock, and cannot move a newer offset back", async () => {
-    const slow = await blobPipeline("codec => line");
+  test("a worker that stalls or dies loses its blob when its hold ends, and cannot move a newer offset back", async () => {
+    const { beforeWrite, stall } = stallableOutput();
+    const slow = await blobPipeline("codec => line", { beforeWrite });
+    const { take, runTask } = activitiesOf(slow.app);
     await slow.append("a.log", "one\n");
-    const round = await planRound(slow.app, slow.app.feeds[0], { unit: "a.log" });
-    const outcomes = await runRound(slow.app, "a.log", round);
+    const resume = await stall(async () => runTask(await take("a.log")));
     await slow.append("a.log", "two\n");
+    later(HOLD_MS + 1);
     expect(await (await slow.again()).pollMessages()).toEqual(["one", "two"]);
-    expect(await commitRound(slow.app, slow.app.feeds[0], { unit: "a.log" }, round, outcomes)).toBeUndefined();
+    await resume();
     expect((await slow.cursors.units.get("a.log")).value.offset).toBe(8);
   });
 

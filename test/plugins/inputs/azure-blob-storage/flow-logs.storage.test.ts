@@ -127,24 +127,17 @@ describe("a large flow log", () => {
     "as bare records with commas": ({ flow, upload }) => upload(flow.name, records(flow).join(",")),
   };
 
-  test.each(Object.keys(layouts))("%s runs in parallel slices, with the ids of one slice", async (layout) => {
+  test.each(Object.keys(layouts))("%s is read a slice at a time, with the ids of one slice", async (layout) => {
     const sliced = await blobPipeline("codec => flowlog", { sizes: SMALL_SLICES });
     await layouts[layout]({ ...sliced, flow: flowBlob(sliced.container, { timeMs: Date.UTC(2025, 0, 1) }) });
-    const [{ plan }, rounds] = [sliced.input, []];
-    sliced.input.plan = async (...args) => {
-      const planned = await plan(...args);
-      rounds.push(planned.slices.length);
-      return planned;
-    };
     const events = await sliced.poll();
     const whole = await blobPipeline("codec => flowlog", { container: sliced.container });
     expect([events.length, await sliced.deadLetters()]).toEqual([1200, []]);
     expect(comparable(events)).toEqual(comparable(await whole.poll()));
-    expect(Math.max(...rounds)).toBeGreaterThan(10);
-    expect(Math.max(...rounds)).toBeLessThanOrEqual(16);
+    expect(sliced.logs.filter((line) => line.includes("slice delivered")).length).toBeGreaterThan(10);
   });
 
-  test("comes in batches of some hundred events, and is downloaded about once", async () => {
+  test("is sent in batches of under 2,000 events, and is downloaded about once", async () => {
     const [via, sizes] = [await watchedStorage(), []];
     const beforeWrite = (events) => void sizes.push(events.length);
     const options = { via, beforeWrite, sizes: { ...SMALL_SLICES, sliceBytes: 2 ** 19 } };
@@ -152,7 +145,7 @@ describe("a large flow log", () => {
     const flow = flowBlob(container);
     for (let minute = 0; minute < 20; minute++) await flow.grow(400, 4);
     expect(await poll()).toHaveLength(flow.written);
-    expect(Math.max(...sizes)).toBeLessThanOrEqual(1000);
+    expect(Math.max(...sizes)).toBeLessThan(2000);
     expect(flow.written / sizes.length).toBeGreaterThan(400);
     expect(totalBytes(via.take("download"))).toBeLessThan(flow.blob.size * 1.1);
   });

@@ -49,9 +49,9 @@ async function listedPipeline(names, sizes = { smallContainer: 10 }) {
     sweep: () => Array.fromAsync(input.trigger.live(cursors), ({ unit }) => unit),
     /** Gives every blob a cursor. Returns what tells the requests for cursors that some work makes, and the rows that they give. */
     async markRead() {
-      const { table } = await cursors.partition();
+      const partition = await cursors.partition();
       const writes = (await Promise.all(names.map((name) => cursors.units.writes(name, DONE, undefined)))).flat();
-      while (writes.length > 0) await table.submitTransaction(writes.splice(0, 100));
+      while (writes.length > 0) await partition.submit(writes.splice(0, 100));
       const callsOf = async (work) => {
         via.take();
         await work();
