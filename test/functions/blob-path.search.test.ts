@@ -1,11 +1,12 @@
 import { expect, test } from "vitest";
 import { blobFunctionName } from "../../shared/runtime/function-names.ts";
-import { later, startDurableHost } from "../helpers/durable-host.ts";
+import { later, startDurableHost, stopClock } from "../helpers/durable-host.ts";
 import { defaultPipelineCopy, documentKey, growingLog, tupleKey } from "../helpers/flows.ts";
 import { allDocuments, countDocuments, searchUrl, uniqueIndex } from "../helpers/search.ts";
 import { azurite } from "../helpers/storage.ts";
 
 async function deploy(stages, containers) {
+  stopClock();
   const copy = await defaultPipelineCopy(containers);
   const index = uniqueIndex("flows");
   const host = await startDurableHost({
@@ -32,7 +33,7 @@ function failOnce(faults) {
 }
 
 /** The activities since the last call, but for the looks at the waiting list. */
-const working = (host) => host.activityCalls.splice(0).filter((name) => name !== "planGroups");
+const working = (host) => host.activityCalls.splice(0).filter((name) => name !== "planTasks");
 
 const byId = (hits) => Object.fromEntries(hits.map(({ _id, _source }) => [_id, _source]));
 
@@ -40,24 +41,24 @@ test("both modes give equal documents, with activities that fail", async () => {
   const fused = await deploy("fused");
   const logs = [growingLog(fused.containers.nsg, "nsg", 1), growingLog(fused.containers.vnet, "vnet", 2)];
   for (const log of logs) await log.grow(60, 2);
-  fused.host.fault = failOnce({ runGroup: "after", planGroups: "after" });
+  fused.host.fault = failOnce({ runTask: "after", planTasks: "after" });
   for (const log of logs) await fused.fire(log);
-  expect(await fused.host.drain()).toEqual(["ingestGroups Completed", "ingestGroups Completed"]);
-  expect(working(fused.host)).toEqual(["runGroup", "runGroup", "runGroup"]);
+  expect(await fused.host.drain()).toEqual(["drainLane Failed"]);
+  // The plan that was lost had taken the blobs, and they come back when its hold ends.
+  later(6 * 60_000);
+  await fused.host.fireTimer("sweep");
+  expect(await fused.host.drain()).toEqual(["drainLane Completed"]);
+  expect(working(fused.host)).toContain("failTask");
 
   const staged = await deploy("checkpointed", fused.containers);
   let stageCalls = 0;
-  staged.host.fault = (name) => (name === "filterSlice" && ++stageCalls === 3 ? "before" : undefined);
+  staged.host.fault = (name) => (name === "filterTask" && ++stageCalls === 3 ? "before" : undefined);
   await staged.fire(logs[0]);
   await staged.host.drain();
   // One retry, which resumed at its own stage without reading again.
-  const statements = JSON.parse(staged.host.histories[0].history.find(({ Result }) => Result).Result).stages.count;
-  expect(working(staged.host)).toEqual([
-    "readGroup",
-    ...Array(statements + 1).fill("filterSlice"),
-    "deliverSlice",
-    "commitGroup",
-  ]);
+  const statements = JSON.parse(staged.host.histories[0].history.find(({ Result }) => Result).Result).tasks[0].stages
+    .count;
+  expect(working(staged.host)).toEqual(["readTask", ...Array(statements + 1).fill("filterTask"), "deliverTask"]);
   await staged.fire(logs[1]);
   await staged.host.drain();
 
@@ -72,7 +73,7 @@ test("both modes give equal documents, with activities that fail", async () => {
   expect(histories).not.toContain(documents[0]._source.source.ip);
 });
 
-test("a minute is one group and one log line, however many events name the blob", async () => {
+test("a minute is one task and one log line, however many events name the blob", async () => {
   const { host, fire, containers, indices } = await deploy("fused");
   const log = growingLog(containers.vnet, "vnet", 3);
   expect(host.triggerOf(blobFunctionName(log.container))).toMatchObject({
@@ -83,14 +84,14 @@ test("a minute is one group and one log line, however many events name the blob"
   for (let minute = 1; minute <= 3; minute++) {
     await log.grow(20);
     await Promise.all([fire(log), fire(log)]);
-    expect(await host.drain()).toEqual(["ingestGroups Completed"]);
-    expect(working(host)).toEqual(["runGroup"]);
+    expect(await host.drain()).toEqual(["drainLane Completed"]);
+    expect(working(host)).toEqual(["runTask"]);
     await fire(log);
     await host.drain();
     working(host);
   }
   expect(await countDocuments(indices)).toBe(60);
-  const lines = host.logs.filter((entry) => entry.function === "runGroup" && entry.message.includes("slice delivered"));
+  const lines = host.logs.filter((entry) => entry.function === "runTask" && entry.message.includes("slice delivered"));
   expect(lines.map(({ message }) => JSON.parse(message))).toMatchObject(
     Array(3).fill({ input: "vnet", delivered: 20, deadLetters: 0 }),
   );
@@ -101,40 +102,38 @@ test("a minute is one group and one log line, however many events name the blob"
   expect(host.triggerOf("status")).toMatchObject({ authLevel: "function" });
 });
 
-test("a large delta fans out; a slice that fails for good holds the offset, and a later round finishes the blob", async () => {
+test("a large delta takes several tasks; one that keeps dying holds the offset, and a later one finishes the blob", async () => {
   const { host, fire, containers, indices } = await deploy("fused");
   const log = growingLog(containers.vnet, "vnet", 4);
   await log.grow(10);
   await fire(log);
   await host.drain();
-  host.activityCalls.length = 0;
-  // Padding makes several slices out of few documents.
+  // Padding makes several tasks out of few documents.
   const padded = (seed) =>
     `{"category":"FlowLogFlowEvent","flowRecords":{"flows":[]},"note":"${String(seed).repeat(3_000_000)}"}`;
   for (let block = 1; block <= 4; block++) {
     await log.blob.append([padded(block)]);
     await log.grow(10);
   }
-  await fire(log);
-  let isBroken = true;
-  const brokenAt = [];
-  host.fault = (name, { name: slice, slice: { place } = {} }) => {
-    if (name === "runSlice" && slice.endsWith("/1") && brokenAt.length === 0) brokenAt.push(place.offset);
-    return isBroken && name === "runSlice" && brokenAt.includes(place.offset) ? "before" : undefined;
+  const sweepLater = async () => {
+    later(60_000);
+    await host.fireTimer("sweep");
+    await host.drain();
   };
-  expect((await host.drain()).sort()).toEqual(["ingestBlob Failed", "ingestBlob Failed", "ingestGroups Completed"]);
-  const [first, second] = host.histories
-    .filter(({ name }) => name === "ingestBlob")
-    .map(({ history }) => JSON.parse(history.find(({ Result }) => Result).Result).round);
-  expect(first.slices.length).toBeGreaterThan(2);
-  expect(second.slices[0].place.offset).toBe(brokenAt[0]);
-  expect(await countDocuments(indices)).toBeLessThan(50);
+  const input = async () => JSON.parse((await host.get("status")).body).pipelines[0].inputs[1];
+  let tasks = 0;
+  host.fault = (name) => (name === "runTask" && ++tasks > 1 ? "before" : undefined);
+  await sweepLater();
+  const { bytesBehind } = await input();
+  await sweepLater();
+  expect(tasks).toBe(3);
+  expect(await input()).toMatchObject({ health: "failing", bytesBehind });
+  expect(await countDocuments(indices)).toBe(40);
 
-  isBroken = false;
-  later(60_000);
-  await host.fireTimer("sweep");
-  expect((await host.drain()).sort()).toEqual(["ingestBlob Completed", "ingestGroups Completed"]);
+  host.fault = () => undefined;
+  await sweepLater();
   expect(await countDocuments(indices)).toBe(50);
+  expect(await input()).toMatchObject({ health: "ok", bytesBehind: 0, totals: { delivered: 50 } });
 });
 
 test("the sweep drains old blobs that raised no event; the monitor and housekeeping timers run", async () => {
@@ -149,7 +148,7 @@ test("the sweep drains old blobs that raised no event; the monitor and housekeep
   expect(progress().bytesBehind).toBeGreaterThan(0);
 
   await host.fireTimer("sweep");
-  expect(await host.drain()).toEqual(["ingestGroups Completed"]);
+  expect(await host.drain()).toEqual(["drainLane Completed"]);
   expect(await countDocuments(indices)).toBe(30);
   await host.fireTimer("sweep");
   expect(await host.drain()).toEqual([]);

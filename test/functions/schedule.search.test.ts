@@ -1,10 +1,11 @@
-import { expect, test, vi } from "vitest";
-import { startDurableHost } from "../helpers/durable-host.ts";
+import { expect, test } from "vitest";
+import { later, startDurableHost, stopClock } from "../helpers/durable-host.ts";
 import { scratch } from "../helpers/pipeline.ts";
 import { allDocuments, refresh, request, searchUrl, uniqueIndex } from "../helpers/search.ts";
 import { azurite, uniqueName } from "../helpers/storage.ts";
 
 async function deploy(schedule, stages = "fused", filter = "") {
+  stopClock();
   const [from, to] = [uniqueIndex("from"), uniqueIndex("to")];
   await request("PUT", `/${from}`, { mappings: { properties: { n: { type: "long" } } } });
   const pipeline = `
@@ -26,10 +27,9 @@ async function deploy(schedule, stages = "fused", filter = "") {
     for (const n of numbers) await request("POST", `/${from}/_doc`, { n });
     await refresh(from);
   };
-  /** Only the timer sees the made-up clock. */
-  const tickAt = async (time) => {
-    vi.setSystemTime(new Date(time));
-    await host.fireTimer(timer).finally(() => vi.useRealTimers());
+  const tickAt = (time) => {
+    stopClock(Date.parse(time));
+    return host.fireTimer(timer);
   };
   const copied = async () => (await allDocuments(to)).map(({ _source }) => _source);
   return {
@@ -58,15 +58,15 @@ test.each(["fused", "checkpointed"])(
 
     // Three days fall due while the first run has not even begun.
     for (const day of ["01", "02", "03"]) await tickAt(`2026-07-${day}T11:00:00Z`);
-    let failures = 1;
-    host.fault = (name) => (/^(run|deliver)Slice$/.test(name) && failures-- > 0 ? "after" : undefined);
-    expect(await host.drain()).toEqual(["ingestScheduled Completed"]);
-    expect(failures).toBeLessThan(0);
+    host.fault = (name) => (/^(run|deliver)Task$/.test(name) ? "after" : undefined);
+    await host.drain();
+    expect(host.activityCalls).toContain("failTask");
     expect(await numbers()).toEqual([1, 2, 3]);
 
+    host.fault = () => undefined;
     await write(4);
     await tickAt("2026-07-04T11:00:00Z");
-    expect(await host.drain()).toEqual(["ingestScheduled Completed"]);
+    expect(await host.drain()).toEqual(["drainLane Completed"]);
     await tickAt("2026-07-04T11:01:00Z");
     expect(await host.drain()).toEqual([]);
     expect(await numbers()).toEqual([1, 2, 3, 4]);
@@ -76,29 +76,46 @@ test.each(["fused", "checkpointed"])(
 test("without a schedule there is one run, which is tried until it succeeds", async () => {
   const { host, timer, write, numbers } = await deploy("");
   await write(1, 2);
-  host.fault = (name) => (name === "runSlice" ? "before" : undefined);
-  await host.fireTimer(timer);
-  expect(await host.drain()).toEqual(["ingestScheduled Failed"]);
+  host.fault = (name) => (name === "runTask" ? "before" : undefined);
+  for (let tries = 0; tries < 3; tries++, later(60_000)) {
+    await host.fireTimer(timer);
+    await host.drain();
+  }
+  expect([host.activityCalls.filter((name) => name === "runTask").length, await numbers()]).toEqual([3, []]);
   host.fault = () => undefined;
   await host.fireTimer(timer);
-  expect(await host.drain()).toEqual(["ingestScheduled Completed"]);
+  expect(await host.drain()).toEqual(["drainLane Completed"]);
   await host.fireTimer(timer);
   expect(await host.drain()).toEqual([]);
   expect(await numbers()).toEqual([1, 2]);
 });
 
-test("the flush timer merges the slices' metrics, and a retried slice counts once", async () => {
+test("a scheduled run that fails is tried again at the next tick, not at its next time", async () => {
+  const { host, write, tickAt, numbers } = await deploy('schedule => "0 6 * * * UTC"');
+  await write(1, 2);
+  await tickAt("2026-07-01T05:59:00Z");
+  await tickAt("2026-07-01T06:00:00Z");
+  host.fault = (name) => (name === "runTask" ? "before" : undefined);
+  await host.drain();
+  expect(await numbers()).toEqual([]);
+  host.fault = () => undefined;
+  await tickAt("2026-07-01T06:01:00Z");
+  await host.drain();
+  expect(await numbers()).toEqual([1, 2]);
+});
+
+test("the flush timer merges the slices' metrics, and a task whose reply is lost counts once", async () => {
   const { host, timer, write, copied } = await deploy(
     "",
     "fused",
     'metrics { meter => "seen" add_tag => "metric" flush_interval => 30 } if "metric" not in [tags] { drop {} }',
   );
   await write(1, 2, 3, 4, 5);
-  const failed = new Set();
-  host.fault = (name, input) =>
-    name === "runSlice" && !failed.has(input.name) && failed.add(input.name) ? "after" : undefined;
-  await host.fireTimer(timer);
-  await host.drain();
+  host.fault = (name) => (name === "runTask" ? "after" : undefined);
+  for (let tries = 0; tries < 2; tries++, later(60_000)) {
+    await host.fireTimer(timer);
+    await host.drain();
+  }
   expect(host.triggerOf("flush").schedule).toBe("*/30 * * * * *");
   await host.fireTimer("flush");
   expect(await copied()).toMatchObject([{ seen: { count: 5 } }]);

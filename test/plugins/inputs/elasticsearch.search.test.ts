@@ -165,14 +165,19 @@ describe.each(main.searchServers())("on %s", (_name, server) => {
     const { index, add, expectAllClosed } = await newIndex();
     await add(range(0, 450), (n) => Math.floor(n / 50));
     let pages = 0;
+    const pagesBefore = 11;
+    const expired = Promise.withResolvers();
     const proxy = await proxyFor(url, {
       async fault(sent) {
-        if (!isPage(sent) || ++pages !== 20) return;
+        if (!isPage(sent) || ++pages <= pagesBefore) return;
+        // Every slice waits here: a point in time that is closed during a search gives another error than expiry.
+        if (pages !== pagesBefore + slices) return expired.promise;
         const { id } = JSON.parse(sent.body).pit;
         await request("DELETE", "/_pit", { id }).catch(() =>
           request("DELETE", "/_search/point_in_time", { pit_id: [id] }),
         );
         await add([1000]);
+        expired.resolve();
       },
     });
     const { run, logs } = await reader(index, `${settings} size => 10 slices => ${slices}`, { host: proxy.url });
@@ -277,16 +282,22 @@ describe("on the last of the servers", () => {
     const { index, add, expectAllClosed } = await newIndex();
     await add(range(0, 60));
     let failing = true;
+    const writes = [];
+    // Slices share writes, so it takes a refusal to fail one alone.
     const beforeWrite = (events) => {
-      if (failing && numbers(events).includes(0)) throw new Error("the output is down");
+      writes.push(numbers(events));
+      const refused = events.filter(({ fields }) => failing && fields.n === 0);
+      return refused.map((event) => ({ event, reason: "its index is blocked", isTemporary: true }));
     };
     const { once, run, cursor, collected } = await reader(index, `${TAIL} slices => 3`, { beforeWrite });
     expect(await once()).toBe(false);
-    expect(collected.length).toBeGreaterThan(0);
+    expect(new Set(numbers(collected.splice(0)))).toEqual(new Set(range(1, 60)));
+    const heldSlice = writes.at(-1);
+    expect(heldSlice.length).toBeLessThan(60);
     expect((await cursor()).mark.key).toBeUndefined();
     failing = false;
     await add([60]);
-    expect(numbers(await run())).toEqual(range(0, 61));
+    expect(numbers(await run())).toEqual([...heldSlice, 60]);
     await expectAllClosed();
   });
 

@@ -6,6 +6,8 @@ const events = eventsOf([{ part: "good" }, { part: "bad" }, { part: "good" }]);
 const held = (index, cure) => [["k-1", expect.stringMatching(new RegExp(`"${index}-bad".*${cure}`)), "held"]];
 const open = (url, index, more = "") =>
   searchOutput(`hosts => "${url}" index => "${index}-%{part}" manage_template => false ${more}`);
+/** For each refusal, whether it says that someone has closed the index to writes. */
+const readOnlyFlags = async ({ instance }) => (await instance.write(events)).map(({ isReadOnly }) => isReadOnly);
 
 describe.each(main.searchServers())("on %s", (_name, { url, request, uniqueIndex, countDocuments }) => {
   const withSetting = (name, value) => [
@@ -42,6 +44,16 @@ describe.each(main.searchServers())("on %s", (_name, { url, request, uniqueIndex
     expect([proxy.requests.length, await countDocuments(`${index}-good`)]).toEqual([1, 2]);
     await mend(`${index}-bad`);
     expect([await (await open(url, index)).write(events), await countDocuments(`${index}-*`)]).toEqual([[], 3]);
+  });
+
+  test.each([
+    ["a write block", true, withSetting("index.blocks.write", true)[0]],
+    ["a closed index", true, (bad) => request("PUT", `/${bad}`).then(() => request("POST", `/${bad}/_close`))],
+    ["a missing default pipeline", false, withSetting("index.default_pipeline", "absent")[0]],
+  ])("%s counts as read-only: %s", async (_, isReadOnly, spoil) => {
+    const index = uniqueIndex();
+    await spoil(`${index}-bad`);
+    expect(await readOnlyFlags(await open(url, index))).toEqual([isReadOnly]);
   });
 
   test("a missing ingest pipeline holds events if the setting names it, but not if the event does", async () => {
@@ -86,6 +98,17 @@ test.each([
   expect(await (await open(proxy.url, index)).write(events)).toEqual(held(index, cure));
   expect([proxy.requests.length, await main.countDocuments(`${index}-good`)]).toEqual([item[0] === 500 ? 5 : 1, 2]);
   expect(proxy.requests[0].url).toContain("timeout=30000ms");
+});
+
+test.each([
+  [[429, "es_rejected_execution_exception", "rejected execution"]],
+  [[429, "cluster_block_exception", "blocked by: [TOO_MANY_REQUESTS/12/disk usage exceeded flood-stage watermark]"]],
+  [[403, "cluster_block_exception", "blocked by: [FORBIDDEN/12/index read-only / allow delete (api)]"]],
+  [[503, "cluster_block_exception", "blocked by: [SERVICE_UNAVAILABLE/1/state not recovered / initialized]"]],
+])("%j passes by itself, and does not count as read-only", async (item) => {
+  const items = ({ meta }) => (meta._index.endsWith("bad") ? item : undefined);
+  const proxy = await proxyFor(main.searchUrl(), { fault: () => ({ items }) });
+  expect(await readOnlyFlags(await open(proxy.url, main.uniqueIndex()))).toEqual([false]);
 });
 
 test("an index under a data stream's template is held with the cure, which works", async () => {
