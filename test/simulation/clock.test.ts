@@ -71,16 +71,14 @@ test("a process keeps its own skew across waits", async () => {
 test("a killed process stops, but what it started outside goes on", async () => {
   install();
   const worker = clock.spawn("worker");
-  const controller = new AbortController();
   const seen = [];
   worker.run(() => {
     setInterval(() => seen.push("beat"), 10);
-    void pause(50, controller.signal).then(() => seen.push("woke"));
+    void pause(50).then(() => seen.push("woke"));
     clock.outside(() => setTimeout(() => seen.push("landed"), 50));
   });
   await clock.runUntil(START_MS + 15);
   worker.kill();
-  controller.abort();
   await expect(clock.run(worker.run(() => clock.sleep(1)))).rejects.toThrow("no timer is left");
   expect(seen).toEqual(["beat", "landed"]);
 });

@@ -6,7 +6,7 @@ import { checkMessage, checkRoom } from "./invariants.ts";
 const { durableTask } = JSON.parse(readFileSync(new URL("../../host.json", import.meta.url), "utf8")).extensions;
 const msOf = (span) => span.split(":").reduce((sum, part) => sum * 60 + Number(part), 0) * 1000;
 
-export const SLOTS = durableTask.maxConcurrentActivityFunctions;
+const SLOTS = durableTask.maxConcurrentActivityFunctions;
 const VISIBILITY_MS = msOf(durableTask.storageProvider.workItemQueueVisibilityTimeout);
 const CONTROL_VISIBILITY_MS = msOf(durableTask.storageProvider.controlQueueVisibilityTimeout);
 const POLLING_MS = msOf(durableTask.storageProvider.maxQueuePollingInterval);

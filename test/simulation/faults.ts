@@ -51,7 +51,7 @@ export function deleteUnreadBlob(world, random) {
   blob.isGone = true;
 }
 
-export function passingFaults(world, random, host) {
+function passingFaults(world, random, host) {
   const { cluster, network } = world;
   const chance = () => random.pick([0.03, 0.3, 1]);
   const storage = (account) => () =>

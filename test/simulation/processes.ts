@@ -11,7 +11,7 @@ import { openStateAccount } from "../../shared/runtime/state/account.ts";
 import { createLogger, formatLogLine } from "../../shared/support/log.ts";
 import { checkMemory } from "./invariants.ts";
 
-export function pipelineText({ containers, intervalSeconds, startsFresh, hasMetrics }) {
+function pipelineText({ containers, intervalSeconds, startsFresh, hasMetrics }) {
   const inputs = containers.map(
     ({ name, holdsFlows }) => `azure_blob_storage {
       id => "${name}" container => "${name}" codec => ${holdsFlows ? "flowlog" : "line"} interval => ${intervalSeconds}

@@ -9,7 +9,7 @@ import { NO_SDK_RETRIES, type RequestPolicy, Requests } from "../../support/requ
 import { Secret } from "../../support/secret.ts";
 import { Partition } from "./partition.ts";
 
-export const STATE_TABLES = {
+const STATE_TABLES = {
   cursors: "logflumeCursors",
   deadLetters: "logflumeDeadLetters",
   counters: "logflumeCounters",

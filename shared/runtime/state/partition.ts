@@ -4,7 +4,7 @@ import type { RequestOptions, Requests } from "../../support/requests.ts";
 import { type Row, unlessLost } from "./rows.ts";
 
 /** The most that the service gives in a page. */
-export const PAGE_ROWS = 1000;
+const PAGE_ROWS = 1000;
 const PARALLEL_READS = 16;
 /** A page is worth its other rows while at least one in this many is wanted. */
 const ROWS_PER_HIT = 16;

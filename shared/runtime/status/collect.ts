@@ -73,7 +73,7 @@ async function measure(feed: Feed): Promise<Progress> {
 
 /** Where the input stands, in words. The input itself knows nothing of blobs that are gone, or of a sweep that has stopped. */
 function cursorText({ cursor, bytesBehind }: Progress, lostBlobs: number, unsweptMs: number | undefined): string {
-  const lost = `${formatCount(lostBlobs)} ${lostBlobs === 1 ? "blob was" : "blobs were"} deleted unread in ${TOTALS_HOURS} h`;
+  const lost = `${formatCount(lostBlobs)} ${lostBlobs === 1 ? "blob was" : "blobs were"} deleted while waiting in ${TOTALS_HOURS} h`;
   return [
     lostBlobs > 0 && !bytesBehind && cursor.startsWith("every") ? "the rest is read" : cursor,
     ...(lostBlobs > 0 ? [lost] : []),

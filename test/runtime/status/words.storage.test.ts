@@ -55,12 +55,12 @@ test("a blob that is deleted during an outage is named in the log, and shown for
   via.before = undefined;
   for (const name of ["read.log", "lost.log"]) await container.deleteBlob(name);
   await poll();
-  expect(logs.filter((line) => line.includes("deleted before all of it was read"))).toEqual([
+  expect(logs.filter((line) => line.includes("deleted while it was waiting to be read"))).toEqual([
     expect.stringMatching(/^WARN .*lost\.log/),
   ]);
   expect(await words()).toEqual({
     health: "Some data cannot be read",
-    cursor: "the rest is read; 1 blob was deleted unread in 24 h",
+    cursor: "the rest is read; 1 blob was deleted while waiting in 24 h",
   });
   later(25 * 60 * MINUTE_MS);
   expect(await words()).toEqual(ALL_IS_WELL);
