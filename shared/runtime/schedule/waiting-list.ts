@@ -87,7 +87,7 @@ export class WaitingList {
     for await (const row of (await this.#partition()).rows(first, last, query)) yield entryOf(row);
   }
 
-  async all(where: string, keys = ALL): Promise<StoredEntry[]> {
+  async all(where?: string, keys = ALL): Promise<StoredEntry[]> {
     const entries: StoredEntry[] = [];
     for await (const entry of this.list({ where }, keys)) entries.push(entry);
     return entries;

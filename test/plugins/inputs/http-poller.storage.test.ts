@@ -23,7 +23,7 @@ test.each(["fused", "checkpointed"])(
   },
 );
 
-test("a poll that was not delivered keeps the identities of unchanged records", async () => {
+test("only the poll that was not delivered is made again, and its unchanged records keep their identities", async () => {
   const sent = [];
   let isHeld = true;
   const urlOf = ({ metadata }) => metadata.poll.name;
@@ -42,8 +42,19 @@ test("a poll that was not delivered keeps the identities of unchanged records", 
   later(60_000);
   await runTask(await take());
   const repeatsOf = (url) => sent.filter((event) => urlOf(event) === url).map(({ id }) => firstIds.includes(id));
-  expect(repeatsOf("a")).toEqual([false, false]);
+  expect(repeatsOf("a")).toEqual([]);
   expect(repeatsOf("b")).toEqual([true, false]);
+});
+
+test("while one URL's events are held, each run polls the others once, and ends", async () => {
+  const beforeWrite = (events) =>
+    events
+      .filter(({ origin }) => origin.source === "b")
+      .map((event) => ({ event, reason: "blocked", isTemporary: true }));
+  const { once, takeIds } = await setUp("", { beforeWrite });
+  expect([await once(), await once()]).toEqual([false, false]);
+  const ids = takeIds();
+  expect([ids.length, new Set(ids).size]).toEqual([4, 4]);
 });
 
 test("`every` polls until it is stopped", async () => {

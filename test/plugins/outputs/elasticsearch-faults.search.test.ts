@@ -48,8 +48,6 @@ test.each([
   [{ status: 403 }, "unauthorized", 3],
   [{ status: 503 }, "unavailable", 3],
   [{ status: 404 }, "config", 1],
-  [{ items: () => 503 }, "unavailable", 3],
-  [{ items: () => 500 }, "unavailable", 3],
   [{ status: 200, body: "<html>Sign in</html>" }, "unavailable", 3],
   [{ status: 200, body: { errors: false, items: [] } }, "unavailable", 3],
 ])("%j refuses no event but hands the batch back, which goes through later (%#)", async (fault, kind, tries) => {
@@ -58,6 +56,14 @@ test.each([
   expect(proxy.requests).toHaveLength(tries);
   proxy.fault = undefined;
   expect([await write(eventsOf(3)), await count()]).toEqual([[], 3]);
+});
+
+test.each([429, 500, 503])("items that keep getting %i are held, even if no other is accepted", async (status) => {
+  const { write, count, proxy } = await behindProxy(() => ({ items: () => status }), "max_retries => 2");
+  const held = [0, 1].map((n) => [`k-${n}`, expect.stringContaining(`${status} `), "held"]);
+  expect([await write(eventsOf(2)), proxy.requests.length]).toEqual([held, 3]);
+  proxy.fault = undefined;
+  expect([await write(eventsOf(2)), await count()]).toEqual([[], 2]);
 });
 
 test("a closed port and a silent server are outages", async () => {
