@@ -32,9 +32,10 @@ export class LogflumeError extends Error {
 export function messageOf(error: unknown): string {
   if (error instanceof AggregateError && !error.message) return error.errors.map(messageOf).join("; ");
   if (!(error instanceof Error)) return redact(String(error));
-  // The Azure SDK's messages do not say which service they are about.
+  // The Azure SDK's messages do not say which service they are about, and some not what it answered.
   const url = error.name === "RestError" && (error as { request?: { url?: string } }).request?.url;
-  return redact(`${url ? `${URL.parse(url)?.origin}: ` : ""}${error.message || (codeOf(error) ?? error.name)}`);
+  const service = url ? `${[URL.parse(url)?.origin, statusOf(error)].filter(Boolean).join(" answered ")}: ` : "";
+  return redact(`${service}${error.message || (codeOf(error) ?? error.name)}`);
 }
 
 export function kindOf(error: unknown): ErrorKind {

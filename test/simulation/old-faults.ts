@@ -15,7 +15,15 @@ const replacing = (object, key, replacementOf) => () => {
   };
 };
 
-const QUIET = { isStormy: false, stormMs: 0, skewMs: 0, lastingFaults: 0, backfillBlobs: 0, hasSlowLink: false };
+const QUIET = {
+  isStormy: false,
+  hasOutage: false,
+  stormMs: 0,
+  skewMs: 0,
+  lastingFaults: 0,
+  backfillBlobs: 0,
+  hasSlowLink: false,
+};
 const SMALL = { ...QUIET, containers: [{ name: "logs-0", resources: 4, oldHours: 2 }], intervalSeconds: 60 };
 const PLAIN = { ...SMALL, stages: "fused", startsFresh: false, hasGzipBomb: false, hasWideRecords: false, sizes: {} };
 

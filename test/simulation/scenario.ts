@@ -33,6 +33,7 @@ export function scenarioOf(random) {
     isStormy,
     stormMs: isStormy ? random.between(15, 60) * MINUTE_MS : 0,
     skewMs: isStormy && random.chance(0.4) ? 10_000 : 0,
+    hasOutage: isStormy && random.chance(0.1),
     mayHang: isStormy && random.chance(0.2),
   };
 }
@@ -58,6 +59,7 @@ export function scaledScenario(random, scale) {
     hasGzipBomb: false,
     hasWideRecords: false,
     hasSlowLink: false,
+    hasOutage: false,
     mayHang: false,
   };
 }

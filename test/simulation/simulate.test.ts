@@ -25,6 +25,11 @@ test.each(["azure", "command"])("tables that fail lose nothing and stop nothing 
   expect(faults["tables fail"]).toBeGreaterThan(5);
 });
 
+test("--once gives up in an outage, though others keep taking the same work", async () => {
+  const outage = { host: "command", workers: 3, isStormy: true, stormMs: 3_600_000, faultKinds: [], hasOutage: true };
+  expect((await simulate(3, outage)).violations).toEqual([]);
+});
+
 test.each(Object.entries(OLD_FAULTS))("it finds that %s", async (_name, { putBack, scenario, finds }) => {
   onTestFinished(putBack());
   expect((await simulate(1, scenario)).violations).toContainEqual(expect.stringMatching(finds));

@@ -20,6 +20,9 @@ const HANG_MS = 40 * MINUTE_MS;
 /** For what is not live: an old blob's longest wait, and the rest between two passes over a large container. */
 const CATCH_UP_MS = 2 * HOUR_MS;
 
+/** For `--once` in an outage, with whatever else fails then. */
+const GIVING_UP_MS = 20 * MINUTE_MS;
+
 const pluginsLoaded = lazy(loadPlugins);
 
 /** The blobs that are there before the app starts. */
@@ -52,6 +55,9 @@ async function runOnce(world) {
   world.finalChecks.push(() => hasSucceeded ?? world.ledger.violate("always progress", "--once never ended"));
   hasSucceeded = await startProcess(world, "once").withApp((app) => runFeeds(app, { once: true, parallelTasks: 2 }));
   invariants.checkOnce(world, startedMs, hasSucceeded);
+  const { hasOutage, host } = world.scenario;
+  if (hasOutage && host === "command" && world.clock.nowMs - startedMs > GIVING_UP_MS)
+    world.ledger.violate("always progress", "--once was slow to give up");
 }
 
 async function waitFor({ clock }, isDone, longestMs) {
@@ -82,10 +88,13 @@ async function play(world, random) {
   const heavyWork = random.fork();
   if (scenario.isStormy) {
     addHeavyWork(world, heavyWork, scenario.stormMs);
-    clock.schedule(random.below(scenario.stormMs), () => runOnce(world));
+    clock.schedule(random.below(scenario.stormMs / 2), () => runOnce(world));
     void storm(world, random.fork(), host, stormEndMs);
   }
+  const outage = { kind: "down", chance: 1 };
+  if (scenario.hasOutage) world.cluster.faults.add(outage);
   await clock.sleep(stormEndMs + 1 - clock.nowMs);
+  world.cluster.faults.delete(outage);
   const lasting = Object.entries(lastingFaults(world, random.fork()));
   const heals = Array.from({ length: scenario.lastingFaults }, () => {
     const [name, bringAbout] = random.pick(lasting);

@@ -22,6 +22,7 @@ export function sweepLive(app: App, feed: Feed, watch: BlobWatch, starter: Start
     const grown = new Set<string>();
     const found: Found[] = [];
     const handOn = async (): Promise<void> => {
+      for (const { unit } of found) grown.add(unit);
       await feed.waiting.add(found.splice(0));
       await wakeLanes(feed, starter);
     };
@@ -32,7 +33,6 @@ export function sweepLive(app: App, feed: Feed, watch: BlobWatch, starter: Start
         if (app.host.signal.aborted) break;
         if (found.length === 0) sinceMs = Date.now();
         if (unread !== undefined) found.push(foundOf(unread, true));
-        if (unread !== undefined) grown.add((found.at(-1) as Found).unit);
         if (found.length > 0 && Date.now() - sinceMs >= HAND_ON_MS) await handOn();
       }
     } finally {

@@ -2,7 +2,7 @@ import type { Timetable } from "../../core/pipeline/input.ts";
 import type { App, Feed } from "../app.ts";
 import { takeOver } from "../earlier/take-over.ts";
 import { describeFeed, reporting } from "../report.ts";
-import { AT_ONCE } from "../schedule/entry.ts";
+import { AT_ONCE, timeText } from "../schedule/entry.ts";
 import type { Starter } from "../schedule/messages.ts";
 import { wakeLanes } from "../schedule/wake.ts";
 import { SCHEDULED_RUN } from "./found.ts";
@@ -46,7 +46,8 @@ async function addIfDue(
   let at = known ? known.at : (schedule.firstFrom?.(nowMs) ?? schedule.nextAfter(nowMs) ?? null);
   if (at !== null && at <= nowMs) {
     const isAdded = await addRun(feed);
-    if (!isAdded && !catchUp)
+    // Another process may have added this very run.
+    if (!isAdded && !catchUp && (await feed.waiting.has(`found lt '${timeText(at)}'`)))
       app.host.log.warn("a run is skipped, because the last one has not ended", describeFeed(feed));
     if (isAdded || !catchUp) at = schedule.nextAfter(nowMs) ?? null;
   }

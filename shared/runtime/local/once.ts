@@ -38,31 +38,38 @@ async function makeDue({ waiting }: Feed, entries: readonly StoredEntry[]): Prom
   );
 }
 
-/** Whether a unit has been finished, or was tried and got further, which starts its count of failures anew. */
+/** Whether a unit has been finished, or has had a try that did not add to its failures in a row. */
 function hasProgressed(before: readonly StoredEntry[], after: readonly StoredEntry[]): boolean {
-  const earlier = new Map(before.map(({ unit, failures }) => [unit, failures]));
-  const gotFurther = ({ unit, dueMs, failures }: StoredEntry): boolean =>
-    dueMs !== AT_ONCE && failures <= (earlier.get(unit) ?? 0);
+  const earlier = new Map(before.map((entry) => [entry.unit, entry]));
+  const gotFurther = ({ unit, task, dueMs, failures }: StoredEntry): boolean => {
+    const hadTry = task ? Boolean(earlier.get(unit)?.task) : dueMs !== AT_ONCE;
+    return hadTry && failures <= (earlier.get(unit)?.failures ?? 0);
+  };
   return after.length < before.length || after.some(gotFurther);
+}
+
+/** Waits until the tasks that have these entries have ended, or lost their hold. */
+async function outwait({ host }: App, feed: Feed, entries: readonly StoredEntry[]): Promise<void> {
+  const tasks = new Set(entries.flatMap(({ task }) => task || []));
+  if (tasks.size > 0) host.log.info("waiting for work that has been taken elsewhere", describeFeed(feed));
+  for (const task of tasks)
+    while (await feed.waiting.has(odata`task eq ${task} and due gt ${timeText(Date.now())}`))
+      if (!(await pause(LOOK_MS, host.signal))) return;
 }
 
 /** Works until all that is on the input's list now is done, here or elsewhere, or the tries run out. Gives what is left. */
 async function workOff(runner: Runner, feed: Feed): Promise<StoredEntry[]> {
-  const { signal, log } = runner.app.host;
   const where = odata`found le ${timeText(Date.now())}`;
   let left = await feed.waiting.all(where);
-  let hasWaited = false;
   // The try that left these entries was the first.
   for (let failedTries = 1; left.length > 0 && failedTries < RETRY.onceTries; ) {
-    const isTaken = left.some(({ task, dueMs }) => task && dueMs > Date.now());
-    if (isTaken && !hasWaited) log.info("waiting for work that has been taken elsewhere", describeFeed(feed));
-    hasWaited ||= isTaken;
-    if (!(await pause(LOOK_MS, signal))) break;
-    if (!isTaken) await makeDue(feed, left);
+    await outwait(runner.app, feed, left);
+    if (!(await pause(LOOK_MS, runner.app.host.signal))) break;
+    await makeDue(feed, await feed.waiting.all(where));
     await runLanes(runner, feed);
     const before = left;
     left = await feed.waiting.all(where);
-    failedTries = isTaken || hasProgressed(before, left) ? 1 : failedTries + 1;
+    failedTries = hasProgressed(before, left) ? 1 : failedTries + 1;
   }
   return left;
 }

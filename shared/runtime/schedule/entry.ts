@@ -12,6 +12,8 @@ export interface Entry {
   readonly failures: number;
   /** The most units that its task may have. Taking it sets this to the task's size, which a failure then halves. */
   readonly taskUnits: number;
+  /** The most that its task may read of it. */
+  readonly sliceBytes: number;
   /** About how much there is to read. */
   readonly bytes: number;
   readonly foundMs: number;
@@ -33,7 +35,7 @@ export const VERY_MANY_BYTES = 2 ** 31 - 1;
 export const timeText = (ms: number): string => new Date(ms).toISOString();
 
 export function rowOf(entry: Entry, partitionKey: string, rowKey: string): Row {
-  const { task, failures, taskUnits, hasGrown } = entry;
+  const { task, failures, taskUnits, sliceBytes, hasGrown } = entry;
   return {
     partitionKey,
     rowKey,
@@ -46,12 +48,13 @@ export function rowOf(entry: Entry, partitionKey: string, rowKey: string): Row {
     task,
     failures,
     taskUnits,
+    sliceBytes,
     hasGrown,
   };
 }
 
 export function entryOf(row: Row): StoredEntry {
-  const { task, failures, taskUnits, bytes, hasGrown } = row as Row & Entry;
+  const { task, failures, taskUnits, sliceBytes, bytes, hasGrown } = row as Row & Entry;
   return {
     key: row.rowKey,
     etag: row.etag ?? "",
@@ -62,6 +65,7 @@ export function entryOf(row: Row): StoredEntry {
     task,
     failures,
     taskUnits,
+    sliceBytes,
     bytes,
     hasGrown,
   };

@@ -5,7 +5,7 @@ import { describeFeed, report } from "../report.ts";
 import type { StoredEntry } from "./entry.ts";
 import { LANES } from "./lanes.ts";
 import type { Activities, Round, Starter, Task } from "./messages.ts";
-import { afterTaskFailure, mostBytesOf, TASK } from "./policy.ts";
+import { afterTaskFailure, TASK } from "./policy.ts";
 import { wakeLanes } from "./wake.ts";
 
 /** More at once would pass the 2,000 rows a second that a table partition takes. */
@@ -22,7 +22,7 @@ const passOver = (app: App, feed: Feed, error: unknown): Promise<undefined> =>
 
 /** A single unit always fits. */
 function fitTogether(entries: readonly StoredEntry[]): boolean {
-  const bytes = entries.reduce((sum, entry) => sum + Math.min(entry.bytes, mostBytesOf(entry)), 0);
+  const bytes = entries.reduce((sum, entry) => sum + Math.min(entry.bytes, entry.sliceBytes), 0);
   return entries.length === 1 || (bytes <= TASK.bytes && entries.every(({ taskUnits }) => entries.length <= taskUnits));
 }
 

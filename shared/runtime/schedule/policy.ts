@@ -10,7 +10,7 @@ export const TASK = {
   bytes: 8 * 2 ** 20,
   /** Blobs grow and unpack. Past this much, a task leaves its other units for the next. */
   mostBytes: 16 * 2 ** 20,
-  /** However often a unit has failed, a task may read this much of it. */
+  /** However often its task has failed, this much of a unit may be read. */
   leastBytes: 2 ** 18,
   /** After this long, a task finishes what it has fetched, and fetches no more. */
   fetchingMs: 20 * SECOND_MS,
@@ -37,24 +37,25 @@ export type Outage = { readonly failures: number; readonly dueMs: number };
 const waitMs = (failures: number, longestMs: number): number =>
   Math.min(longestMs, RETRY.firstWaitMs * 2 ** (failures - 1));
 
+/** The limits of an entry whose last task has not failed as a whole. */
+export const FULL_SIZE = { taskUnits: TASK.units, sliceBytes: TASK.bytes } as const;
+
 /** The entry after a failure of its own. */
 export function afterFailure(entry: Entry, nowMs: number): Entry {
   const failures = entry.failures + 1;
   const longestMs = RETRY.longestWaitMs[nowMs < entry.liveUntilMs ? "live" : "old"];
-  return { ...entry, failures, dueMs: nowMs + waitMs(failures, longestMs), taskUnits: TASK.units };
+  return { ...entry, failures, dueMs: nowMs + waitMs(failures, longestMs), ...FULL_SIZE };
 }
 
 /**
- * The entry after its task failed as a whole, or died. One unit may be the cause, so its next task is half the size.
+ * The entry after its task failed as a whole, or died. One unit or its size may be the cause, so both are halved.
  * Its wait grows only once it has failed alone, since until then it may be a bystander.
  */
 export function afterTaskFailure(entry: Entry, nowMs: number): Entry {
-  const failed = { ...afterFailure(entry, nowMs), taskUnits: Math.ceil(entry.taskUnits / 2) };
+  const sliceBytes = Math.max(TASK.leastBytes, entry.sliceBytes / 2);
+  const failed = { ...afterFailure(entry, nowMs), taskUnits: Math.ceil(entry.taskUnits / 2), sliceBytes };
   return entry.taskUnits > 1 ? { ...failed, dueMs: nowMs + RETRY.firstWaitMs } : failed;
 }
-
-/** How much a task may read of the unit. Its size may be the cause of a failure, so each one halves that. */
-export const mostBytesOf = ({ failures }: Entry): number => Math.max(TASK.leastBytes, TASK.bytes / 2 ** failures);
 
 /** The first failure makes nobody wait, since one unit may have caused it. It only calls for a probe. */
 export function outageAfter(failures: number, nowMs: number): Outage {

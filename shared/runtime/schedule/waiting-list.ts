@@ -5,7 +5,7 @@ import { type Row, readRow, writeRow } from "../state/rows.ts";
 import { applyChanges } from "../state/transactions.ts";
 import { AT_ONCE, type Entry, entryOf, NEVER_LIVE, rowOf, type StoredEntry, timeText } from "./entry.ts";
 import { type Lane, laneFilter } from "./lanes.ts";
-import { type Outage, TASK } from "./policy.ts";
+import { FULL_SIZE, type Outage } from "./policy.ts";
 
 const KIND = "due";
 const ADD_TRIES = 3;
@@ -31,7 +31,7 @@ export class WaitingList {
   }
 
   #newRow(partition: Partition, found: Found): Row {
-    const untried = { task: "", failures: 0, taskUnits: TASK.units, hasGrown: false };
+    const untried = { task: "", failures: 0, hasGrown: false, ...FULL_SIZE };
     return this.#row(partition, { ...found, ...untried, dueMs: found.dueMs ?? AT_ONCE, foundMs: Date.now() });
   }
 

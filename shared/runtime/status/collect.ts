@@ -108,9 +108,9 @@ async function inputStatus(
     const minuteMs = thisMinute - (CHART_MINUTES - 1 - index) * MINUTE_MS;
     return { minute: new Date(minuteMs).toISOString(), delivered: minutes.get(minuteMs)?.delivered ?? 0 };
   });
-  // An error is over once the input has caught up, or has committed since.
+  // An error is over once the input has nothing unread, or has committed since.
   const errorMs = Date.parse(lastError?.at ?? "");
-  const recovered = progress?.bytesBehind === 0 || [...minutes.keys()].some((minuteMs) => minuteMs > errorMs);
+  const recovered = (progress && !progress.bytesBehind) || [...minutes.keys()].some((minuteMs) => minuteMs > errorMs);
   const lastBusyMs = Math.max(...minutes.keys());
   const lately = [...minutes].filter(([minuteMs]) => minuteMs > lastBusyMs - LATELY_MS).map(([, tally]) => tally);
   const total = [...minutes.values()].reduce(addTally, emptyTally());

@@ -5,7 +5,7 @@ import { watchOf } from "../app.ts";
 import { describeFeed, logDelivery, report } from "../report.ts";
 import { AT_ONCE, type Entry, VERY_MANY_BYTES } from "../schedule/entry.ts";
 import type { TaskReport } from "../schedule/messages.ts";
-import { afterFailure, TASK } from "../schedule/policy.ts";
+import { afterFailure, FULL_SIZE } from "../schedule/policy.ts";
 import type { Taken } from "./hold.ts";
 import { type Move, moveCursors } from "./move-cursors.ts";
 import { noteOutage } from "./outage.ts";
@@ -55,7 +55,7 @@ async function settle({ feed }: Taken, read: UnitRead, shares: Shares): Promise<
 
 /** What becomes of an entry. One that the task did not reach, or whose cursor a rival moved first, stays due. */
 function nextEntry(entry: Entry, outcome: Outcome | undefined, moved: ReadonlySet<Move>): Entry | undefined {
-  const due = { ...entry, dueMs: AT_ONCE, taskUnits: TASK.units };
+  const due = { ...entry, dueMs: AT_ONCE, ...FULL_SIZE };
   if (!outcome || outcome.failure?.kind === "stopped") return due;
   if (outcome.failure) return afterFailure(entry, Date.now());
   if (outcome.move && !moved.has(outcome.move)) return due;

@@ -8,7 +8,7 @@ import type { ErrorKind } from "../../support/errors.ts";
 import { type App, watchOf } from "../app.ts";
 import { explain } from "../report.ts";
 import type { Entry } from "../schedule/entry.ts";
-import { mostBytesOf, TASK } from "../schedule/policy.ts";
+import { TASK } from "../schedule/policy.ts";
 import type { Taken } from "./hold.ts";
 
 const PARALLEL_FETCHES = 16;
@@ -61,7 +61,7 @@ export class Reader {
     if (found instanceof Error) throw found;
     const { unit } = entry;
     const { input, cursors } = this.#taken.feed;
-    const attempt = { expectedBytes: entry.bytes, mostBytes: mostBytesOf(entry), isRetry: entry.failures > 0 };
+    const attempt = { expectedBytes: entry.bytes, mostBytes: entry.sliceBytes, isRetry: entry.failures > 0 };
     const plan = await input.instance.plan(unit, found?.value, cursors, attempt);
     if (plan.slices.length === 0 || plan.cursor === undefined) return { plan, stored: found };
     // It may record what the slices use, such as a point in time, which a later try must find.

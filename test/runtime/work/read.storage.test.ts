@@ -49,3 +49,20 @@ test("the lag that the alert reads counts from when a growing blob was found unr
   await logProgress(app);
   expect(Number(/input progress .*lagSeconds=(\d+)/.exec(logs.join("\n"))[1])).toBeGreaterThanOrEqual(3000);
 });
+
+test("after an outage, a current blob that starts with old events for a read-only index still goes on", async () => {
+  let isDown = true;
+  const beforeWrite = (events) => {
+    if (isDown) throw new Error("the cluster is down");
+    const old = events.filter(({ fields }) => fields.old);
+    return old.map((event) => ({ event, reason: "read-only", isTemporary: true, isReadOnly: true }));
+  };
+  const { append, once, collected } = await blobPipeline("codec => json_lines", { beforeWrite, deduplicates: true });
+  const old = JSON.stringify({ "@timestamp": "2020-01-01T00:00:00Z", old: "x".repeat(100_000) });
+  await append("a.log", `${`${old}\n`.repeat(15)}{"message":"today"}\n`);
+  expect([await once(), await once()]).toEqual([false, false]);
+  isDown = false;
+  await once();
+  expect(await once()).toBe(true);
+  expect(collected.map(({ fields }) => fields.message)).toContain("today");
+});
