@@ -35,7 +35,7 @@ function total(...parts: readonly (readonly [times: number, usage: Usage])[]): U
 }
 
 /** The `minute` row of `npm run bench`, start-up included. */
-const CPU_SECONDS_A_FLOW = 25.7e-6;
+const CPU_SECONDS_A_FLOW = 35.3e-6;
 /** `npm run bench -- stages`. */
 const CHECKPOINTED_CPU = 15.2;
 
