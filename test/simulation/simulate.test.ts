@@ -2,7 +2,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { OLD_FAULTS } from "./old-faults.ts";
 import { simulate } from "./simulate.ts";
 
-const SEEDS = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 26];
+const SEEDS = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 26, 453, 495];
 
 test.each(SEEDS)("every invariant holds. To see it: npm run simulate -- --from %i --log", async (seed) => {
   const { violations, records } = await simulate(seed);

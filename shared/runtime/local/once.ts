@@ -59,16 +59,18 @@ async function outwait({ host }: App, feed: Feed, entries: readonly StoredEntry[
 
 /** Works until all that is on the input's list now is done, here or elsewhere, or the tries run out. Gives what is left. */
 async function workOff(runner: Runner, feed: Feed): Promise<StoredEntry[]> {
-  const where = odata`found le ${timeText(Date.now())}`;
-  let left = await feed.waiting.all(where);
+  let left = await feed.waiting.all();
+  const foundAt = new Map(left.map(({ unit, foundMs }) => [unit, foundMs]));
+  const stillWaiting = async (): Promise<StoredEntry[]> =>
+    (await feed.waiting.all()).filter(({ unit, foundMs }) => foundAt.get(unit) === foundMs);
   // The try that left these entries was the first.
   for (let failedTries = 1; left.length > 0 && failedTries < RETRY.onceTries; ) {
     await outwait(runner.app, feed, left);
     if (!(await pause(LOOK_MS, runner.app.host.signal))) break;
-    await makeDue(feed, await feed.waiting.all(where));
+    await makeDue(feed, await stillWaiting());
     await runLanes(runner, feed);
     const before = left;
-    left = await feed.waiting.all(where);
+    left = await stillWaiting();
     failedTries = hasProgressed(before, left) ? 1 : failedTries + 1;
   }
   return left;
@@ -94,10 +96,17 @@ async function sweepAll(runner: Runner, feed: Feed, watch: BlobWatch, live: Read
 export async function runOnce(runner: Runner, feed: Feed): Promise<boolean> {
   const { app, stepper } = runner;
   const watch = watchOf(feed);
+  const takenBefore = watch ? await reporting(app, feed, "", () => feed.waiting.all("task ne ''")) : [];
   const live = watch && (await sweepLive(app, feed, watch, stepper));
   return reporting(app, feed, "", async () => {
     if (watch && live) {
       if (!(await sweepAll(runner, feed, watch, live))) return false;
+      // A task that began before this run may have read less of its blobs than the sweep saw.
+      await outwait(app, feed, takenBefore);
+      if (
+        (await feed.waiting.add(takenBefore.map(({ unit, bytes, liveUntilMs }) => ({ unit, bytes, liveUntilMs })))) > 0
+      )
+        await runLanes(runner, feed);
     } else {
       await takeOver(feed);
       await addRun(feed);
