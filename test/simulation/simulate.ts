@@ -20,7 +20,7 @@ const HANG_MS = 40 * MINUTE_MS;
 /** For what is not live: an old blob's longest wait, and the rest between two passes over a large container. */
 const CATCH_UP_MS = 2 * HOUR_MS;
 
-/** For `--once` in an outage, with whatever else fails then. */
+/** For `--once` in an outage. */
 const GIVING_UP_MS = 20 * MINUTE_MS;
 
 const pluginsLoaded = lazy(loadPlugins);
@@ -55,8 +55,9 @@ async function runOnce(world) {
   world.finalChecks.push(() => hasSucceeded ?? world.ledger.violate("always progress", "--once never ended"));
   hasSucceeded = await startProcess(world, "once").withApp((app) => runFeeds(app, { once: true, parallelTasks: 2 }));
   invariants.checkOnce(world, startedMs, hasSucceeded);
-  const { hasOutage, host } = world.scenario;
-  if (hasOutage && host === "command" && world.clock.nowMs - startedMs > GIVING_UP_MS)
+  // Other faults make each of its tries longer, so the limit holds only for an outage alone.
+  const { hasOutage, faultKinds } = world.scenario;
+  if (hasOutage && faultKinds?.length === 0 && world.clock.nowMs - startedMs > GIVING_UP_MS)
     world.ledger.violate("always progress", "--once was slow to give up");
 }
 
